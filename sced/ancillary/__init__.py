@@ -1,0 +1,1 @@
+"""Ancillary service offers and the Supplemental Ancillary Services Market."""

@@ -1,0 +1,54 @@
+"""Options and messages that the commands share."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+import typer
+
+from sced.model.errors import Notice, Problem
+from sced.report.plain import printable
+
+CaseArgument = Annotated[
+    Path, typer.Argument(metavar="CASE", help="A case folder or workbook, a grid file, or a sample's name.")
+]
+RulesOption = Annotated[
+    str | None, typer.Option("--rules", metavar="NAME|FILE", help="A built-in rule set or a rule file.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change one rule or case setting. May be repeated."),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
+ReportOption = Annotated[
+    Path | None, typer.Option("--report", metavar="FILE.html", help="Also write an HTML report.")
+]
+
+_PROBLEMS_SHOWN = 200
+_NOTICES_SHOWN = 8
+
+
+def fail(problems: Sequence[Problem], code: int) -> NoReturn:
+    """Print the problems to standard error and exit."""
+    for problem in problems[:_PROBLEMS_SHOWN]:
+        print(f"error: {printable(problem)}", file=sys.stderr)
+    if len(problems) > _PROBLEMS_SHOWN:
+        print(f"error: and {len(problems) - _PROBLEMS_SHOWN:,} more problems", file=sys.stderr)
+    sys.exit(code)
+
+
+def show_notices(notices: Iterable[Notice], rest: str = "") -> None:
+    """Print notices to standard error: only the first few of a kind, if `rest` says where all are."""
+    by_kind: dict[str, list[Notice]] = {}
+    for notice in dict.fromkeys(notices):
+        by_kind.setdefault(notice.kind, []).append(notice)
+    for kind, alike in by_kind.items():
+        shown = alike[:_NOTICES_SHOWN] if rest else alike
+        for notice in shown:
+            print(f"notice: {printable(notice)}", file=sys.stderr)
+        if len(alike) > len(shown):
+            print(
+                f"notice: and {len(alike) - len(shown):,} more of kind '{kind}'; {printable(rest)}",
+                file=sys.stderr,
+            )

@@ -1,0 +1,1 @@
+"""The two steps, the competitiveness test, consecutive runs and regulation."""

@@ -1,0 +1,122 @@
+"""What a case says about each of its runs: when it is, its loads, its telemetry and its fuel prices."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sced.dispatch.loads import Loads
+from sced.model.arrays import Floats
+from sced.model.case import Case
+from sced.model.errors import Notice
+from sced.model.frames import cell_values, row_tuples
+from sced.model.network import Network
+from sced.model.resource import Resource
+from sced.model.rules import Rules
+from sced.offers.cap import capacity_factor_percent
+
+_LONGEST_RUN_MINUTES = 60
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """One run's inputs."""
+
+    time: pd.Timestamp | None
+    minutes: float
+    """How long its prices and base points hold."""
+    minutes_since_last: float
+    resources: list[Resource]
+    telemetered_mw: list[float | None]
+    overrides: dict[int, dict[str, Any]]
+    """Manual limits and their comment, by the resource's position."""
+    load_mw: Floats
+    fip: float | None
+    fop: float | None
+    regulation_mw: float | None = None
+    eecp_step: float = 0.0
+    oomc: bool = False
+    non_spin_deployed: bool = False
+
+
+class Timetable:
+    """A row with an interval applies to that run alone; other runs use the case's standing values."""
+
+    def __init__(self, case: Case, network: Network, rules: Rules) -> None:
+        self._case, self._rules = case, rules
+        self.times: tuple[pd.Timestamp | None, ...] = case.times or (None,)
+        self.loads = Loads(case, network)
+        self._standing = [Resource(*row) for row in row_tuples(case.resources, Resource._fields)]
+        self._position = {resource.resource: at for at, resource in enumerate(self._standing)}
+        self._telemetry = case.telemetry.dropna(axis="columns", how="all")
+        self._telemetry_rows = case.telemetry.groupby("interval").indices if len(case.telemetry) else {}
+        self._intervals = {row.pop("interval"): row for row in _filled_rows(case.intervals)}
+        self._overrides: dict[pd.Timestamp | None, dict[int, dict[str, Any]]] = {}
+        for row in _filled_rows(case.overrides):
+            self._overrides.setdefault(row.pop("interval", None), {})[self._position[row.pop("resource")]] = (
+                row
+            )
+        self._output: dict[int, dict[date, float]] = {}
+        for name, month, mwh in row_tuples(case.monthly_output, ["resource", "month", "mwh"]):
+            self._output.setdefault(self._position[name], {})[month] = mwh
+        self._gaps = [(b - a).total_seconds() / 60 for a, b in zip(case.times, case.times[1:], strict=False)]
+        self.notices = self.loads.notices + self._spacing_notices()
+
+    def _spacing_notices(self) -> list[Notice]:
+        uneven = [at for at, gap in enumerate(self._gaps) if abs(gap - self._rules.run_minutes) > 1]
+        if not uneven:
+            return []
+        message = (
+            f"{len(uneven)} gaps between runs are not {self._rules.run_minutes:g} minutes, the first being "
+            f"{self._gaps[uneven[0]]:g}. A run's prices hold until the next run, if that is within the hour"
+        )
+        return [Notice("timing", self._case.times[uneven[0]].isoformat(), message)]
+
+    def conditions(self, run: int) -> Conditions:
+        time, settings = self.times[run], self._case.settings
+        resources = self._with_capacity_factors(time)
+        standing_mw = (
+            cell_values(self._case.resources.telemetered_mw) if run == 0 else [None] * len(resources)
+        )
+        if time in self._telemetry_rows:
+            for row in _filled_rows(self._telemetry.iloc[self._telemetry_rows[time], 1:]):
+                at = self._position[row.pop("resource")]
+                standing_mw[at] = row.pop("telemetered_mw", standing_mw[at])
+                resources[at] = resources[at]._replace(**row) if row else resources[at]
+        gap = self._gaps[min(run, len(self._gaps) - 1)] if self._gaps else np.inf
+        return Conditions(
+            time=time,
+            minutes=gap if gap <= _LONGEST_RUN_MINUTES else self._rules.run_minutes,
+            minutes_since_last=self._gaps[run - 1] if run else self._rules.run_minutes,
+            resources=resources,
+            telemetered_mw=standing_mw,
+            overrides=self._overrides.get(None, {}) | self._overrides.get(time, {}),
+            load_mw=self.loads.at(time),
+            **{"fip": settings.fip, "fop": settings.fop} | self._intervals.get(time, {}),
+        )
+
+    def _with_capacity_factors(self, time: pd.Timestamp | None) -> list[Resource]:
+        """The standing resources, with capacity factors worked out from monthly output where none is given.
+
+        A run with no time is taken to be in the first month that the latest figure applies to.
+        """
+        resources = list(self._standing)
+        for at, mwh_by_month in self._output.items():
+            if resources[at].capacity_factor_percent is None:
+                day = (time or self._case.monthly_output.month.max() + pd.DateOffset(months=2)).date()
+                percent = capacity_factor_percent(mwh_by_month, resources[at].hsl_mw, day, self._rules)
+                resources[at] = resources[at]._replace(capacity_factor_percent=percent)
+        return resources
+
+
+def _filled_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Each row's cells that are not blank."""
+    names = list(table)
+    return [
+        {name: value for name, value in zip(names, row, strict=True) if value is not None}
+        for row in (row_tuples(table, names) if len(table) else [])
+    ]

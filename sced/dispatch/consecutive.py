@@ -1,0 +1,153 @@
+"""A case's runs, one after another, each starting where the last one ended."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from sced.dispatch import regulation
+from sced.dispatch.competitiveness import HourSoFar
+from sced.dispatch.conditions import Conditions, Timetable
+from sced.dispatch.fleet import Fleet, FleetBuilder
+from sced.dispatch.options import Options
+from sced.dispatch.two_step import TwoSteps, lmps, two_steps
+from sced.grid.constraints import Grid
+from sced.grid.loaded_grid import LoadedGrid
+from sced.model.arrays import Floats
+from sced.model.case import Case
+from sced.model.errors import InputError, Notice, Problem
+from sced.model.network import Network
+from sced.model.rules import Rules
+from sced.solver.program import Rows
+
+
+@dataclass(frozen=True)
+class Carry:
+    """All that one run hands to the next, and so all that is needed to resume."""
+
+    runs_done: int = 0
+    base_point_mw: list[float] | None = None
+    cumulative_regulation_mwh: float = 0.0
+    hour: HourSoFar = field(default_factory=HourSoFar)
+
+
+@dataclass(frozen=True)
+class Run:
+    """One finished SCED run."""
+
+    conditions: Conditions
+    rules: Rules
+    """With the day's SWCAP."""
+    fleet: Fleet
+    grid: LoadedGrid
+    steps: TwoSteps
+    side_constraints: list[str]
+    regulation_mw: float
+    carry: Carry
+    without_overrides_mw: Floats | None
+    """The base points that the run would have given without its manual overrides."""
+    notices: list[Notice]
+
+    @cached_property
+    def lmp_parts(self) -> tuple[Floats, Floats]:
+        return lmps(self.grid, self.steps.final)
+
+    @property
+    def lmp(self) -> Floats:
+        return np.add(*self.lmp_parts)
+
+    @property
+    def imbalance_mw(self) -> Floats:
+        """Each island's shortfall; negative for a surplus."""
+        supplied_mw = np.bincount(
+            self.grid.resource_island, self.steps.final.output_mw, self.grid.island_count
+        )
+        return self.grid.demand_mw - supplied_mw
+
+
+class ConsecutiveRuns:
+    """Dispatches a case's runs, keeping the network's sensitivities and the last answer between them."""
+
+    def __init__(self, case: Case, rules: Rules, options: Options, grid: Grid | None = None) -> None:
+        """`grid` may be that of another case with the same network and the same resources at the same buses."""
+        self._case, self._options = case, options
+        if grid is None:
+            network = Network.of(case)
+            grid = Grid(network, network.bus_positions(case.resources.bus))
+        self.grid = grid
+        self.timetable = Timetable(case, grid.network, rules)
+        self.fleets = FleetBuilder(
+            case, rules.mitigation != "none" or bool(options.mitigation), options.strict
+        )
+        self.notices = [*case.notices, *self.timetable.notices, *grid.contingencies.notices]
+        self._last: TwoSteps | None = None
+        self._side_names: list[str] = []
+        self._side_rows = Rows.none(len(case.resources))
+        if options.constraints:
+            from sced.solver.pyomo_engine import user_rows
+
+            self._side_names, self._side_rows = user_rows(
+                options.constraints, case.resources.resource.tolist()
+            )
+
+    def dispatch(self, conditions: Conditions, carry: Carry, rules: Rules) -> Run:
+        """The run that follows `carry`."""
+        fleet = self.fleets.fleet(conditions, carry.base_point_mw, rules)
+        grid = LoadedGrid(self.grid, self._loads_to_serve(conditions, carry, rules), fleet.on_line)
+        hour = carry.hour if self._same_hour_as_last(carry.runs_done) else HourSoFar()
+        self._last = steps = two_steps(fleet, grid, self._side_rows, hour, self._last, rules, self._options)
+        output_mw, without_overrides_mw = steps.final.output_mw, None
+        self._require_side_constraints_met(output_mw)
+        if conditions.overrides:
+            free = self.fleets.fleet(replace(conditions, overrides={}), carry.base_point_mw, rules)
+            without_overrides_mw = two_steps(
+                free, grid, self._side_rows, hour, steps, rules, self._options
+            ).final.output_mw
+        regulation_mw = self._regulation_mw(conditions, carry.runs_done, output_mw.sum())
+        cumulative_mwh = carry.cumulative_regulation_mwh + regulation_mw * conditions.minutes / 60
+        notices = fleet.notices if carry.runs_done else self.notices + fleet.notices
+        carry = Carry(carry.runs_done + 1, output_mw.tolist(), cumulative_mwh, steps.hour)
+        return Run(
+            conditions,
+            rules,
+            fleet,
+            grid,
+            steps,
+            self._side_names,
+            regulation_mw,
+            carry,
+            without_overrides_mw,
+            notices,
+        )
+
+    def _loads_to_serve(self, conditions: Conditions, carry: Carry, rules: Rules) -> Floats:
+        demand_mw = conditions.load_mw.sum()
+        if self._case.settings.demand == "generation":
+            demand_mw = regulation.telemetered_generation_mw(conditions, carry.base_point_mw)
+        demand_mw += regulation.regulation_feedback_mw(
+            carry.cumulative_regulation_mwh, conditions.minutes, rules
+        )
+        return regulation.scaled_loads(conditions.load_mw, demand_mw)
+
+    def _regulation_mw(self, conditions: Conditions, run: int, base_points_mw: float) -> float:
+        if conditions.regulation_mw is not None or self._case.settings.regulation == "given":
+            return conditions.regulation_mw or 0.0
+        next_load_mw = self.timetable.loads.at(self.timetable.times[run : run + 2][-1]).sum()
+        return float(
+            regulation.simulated_regulation_mw(conditions.load_mw.sum(), next_load_mw, base_points_mw)
+        )
+
+    def _same_hour_as_last(self, run: int) -> bool:
+        return (
+            run > 0 and len({time.timestamp() // 3600 for time in self._case.times[run - 1 : run + 1]}) == 1
+        )
+
+    def _require_side_constraints_met(self, output_mw: Floats) -> None:
+        value = self._side_rows.factors @ output_mw
+        for at in np.flatnonzero(
+            (value < self._side_rows.low_mw - 1e-5) | (value > self._side_rows.high_mw + 1e-5)
+        ):
+            message = f"constraint '{self._side_names[at]}' cannot be met within the dispatch limits"
+            raise InputError(Problem(message, "Loosen it."))

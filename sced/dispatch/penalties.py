@@ -1,0 +1,33 @@
+"""What it costs to miss demand or to exceed a limit, so that a run is never infeasible."""
+
+import numpy as np
+
+from sced.grid.constraints import Grid
+from sced.grid.loaded_grid import LoadedGrid
+from sced.model.arrays import Floats, Ints
+from sced.model.rules import Rules
+from sced.solver.program import Balance
+
+
+def power_balance(grid: LoadedGrid, rules: Rules) -> Balance:
+    """Each island's demand with the penalty curve. No step of it is dearer than the last."""
+    last = (
+        rules.swcap if rules.shortfall_price == "swcap" else rules.shortfall_price
+    ) + rules.shortfall_adder
+    widths_mw = np.diff([0.0, *(mw for mw, _ in rules.shortfall_steps), np.inf])
+    prices = np.minimum([*(price for _, price in rules.shortfall_steps), last], last)
+    return Balance(grid.resource_island, grid.demand_mw, widths_mw, prices, rules.surplus_price)
+
+
+def max_shadow_prices(grid: Grid, keys: Ints, rules: Rules) -> Floats:
+    """The element's own, or else the default for the base case or, after a contingency, for its voltage."""
+    element, after = grid.element(keys), grid.contingency(keys) >= 0
+    kv = grid.network.kv[element[after]]
+    default = np.full(len(keys), rules.max_shadow_price_base_case)
+    default[after] = np.where(
+        kv > rules.high_kv_above,
+        rules.max_shadow_price_high_kv,
+        np.where(kv < rules.medium_kv_from, rules.max_shadow_price_low_kv, rules.max_shadow_price_medium_kv),
+    )
+    own = grid.network.max_shadow_price[element]
+    return np.where(np.isnan(own), default, own)

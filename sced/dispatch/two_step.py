@@ -1,0 +1,123 @@
+"""One SCED run: Reference LMPs, mitigation, then base points and LMPs (Protocols 6.5.7.3(5))."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from sced.dispatch import mitigation_methods as methods
+from sced.dispatch.competitiveness import HourSoFar, Verdict, competitiveness_test
+from sced.dispatch.fleet import Fleet
+from sced.dispatch.options import Options
+from sced.dispatch.penalties import max_shadow_prices, power_balance
+from sced.grid.loaded_grid import LoadedGrid
+from sced.model.arrays import Floats, Ints, Mask
+from sced.model.network import Network
+from sced.model.rules import Rules
+from sced.offers.mitigation import PairedCurves
+from sced.solver.loop import Dispatch, Problem, solve
+from sced.solver.market_form import AT_CORNER_MW
+from sced.solver.program import Rows
+from sced.solver.supply import Supply
+
+
+@dataclass(frozen=True)
+class TwoSteps:
+    """What each step was asked and what it found."""
+
+    step_1: Problem
+    reference: Dispatch
+    step_2: Problem
+    final: Dispatch
+    mitigated: PairedCurves
+    unmitigated: Dispatch | None
+    """The dispatch on proxy curves with all constraints, where the competitiveness test needed one."""
+    verdicts: list[Verdict]
+    hour: HourSoFar
+
+    def competitive(self, keys: Ints) -> Mask:
+        return self.step_1.penalty(keys) > 0
+
+
+def two_steps(
+    fleet: Fleet,
+    grid: LoadedGrid,
+    side_rows: Rows,
+    hour: HourSoFar,
+    last: TwoSteps | None,
+    rules: Rules,
+    options: Options,
+) -> TwoSteps:
+    """`last` is the run before, which only makes this one quicker."""
+    everything = np.ones(len(grid.grid.network.elements), bool)
+    penalty = partial(max_shadow_prices, grid.grid, rules=rules)
+    whole = Problem(
+        fleet.supply, fleet.supply, power_balance(grid, rules), grid, everything, penalty, side_rows
+    )
+
+    verdicts: list[Verdict] = []
+    unmitigated, flagged = None, fleet.on_line
+    if rules.competitiveness_test:
+        unmitigated = solve(whole, options.new_engine(), last and last.unmitigated)
+        verdicts, hour = competitiveness_test(grid, fleet, unmitigated.output_mw, hour, rules)
+        flagged = np.isin(np.arange(len(flagged)), list(hour.flags))
+
+    step_1 = _competitive_only(whole, grid.grid.network, verdicts)
+    reference = solve(step_1, options.new_engine(), last and last.reference)
+
+    def with_curves(curves: PairedCurves) -> Problem:
+        return replace(whole, supply=Supply.of(curves.curves, fleet.ldl_mw, fleet.hdl_mw))
+
+    def prices_with(curves: PairedCurves) -> Floats:
+        return solve(
+            with_curves(curves), options.new_engine(), last.final if last else reference
+        ).resource_price
+
+    if options.mitigation:
+        mitigated = methods.by_function(options.mitigation, fleet, reference.resource_price, flagged)
+    elif rules.mitigation == "two-step":
+        mitigated = methods.two_step(fleet, reference.resource_price, flagged, rules)
+    elif rules.mitigation == "cost-based":
+        mitigated = methods.capped(fleet, flagged)
+    elif rules.mitigation == "conduct-and-impact":
+        mitigated = methods.conduct_and_impact(fleet, flagged, prices_with, rules)
+    else:
+        mitigated = methods.unmitigated(fleet)
+
+    step_2 = with_curves(mitigated)
+    keeps_step_1 = not options.mitigation and rules.mitigation in ("two-step", "none")
+    if keeps_step_1 and not _reaches_a_non_competitive_constraint(step_1, reference):
+        final = reference
+    else:
+        final = solve(step_2, options.new_engine(), last.final if last else reference)
+    return TwoSteps(step_1, reference, step_2, final, mitigated, unmitigated, verdicts, hour)
+
+
+def _competitive_only(whole: Problem, network: Network, verdicts: list[Verdict]) -> Problem:
+    """Step 1 observes the constraints marked competitive, and those that passed the test."""
+    grid = whole.grid.grid
+    passed = np.array([verdict.key for verdict in verdicts if verdict.competitive], np.intp)
+    watched = network.competitive.copy()
+    watched[grid.element(passed)] = True
+
+    def penalty(keys: Ints) -> Floats:
+        return whole.penalty(keys) * (network.competitive[grid.element(keys)] | np.isin(keys, passed))
+
+    return replace(whole, watched=watched, penalty=penalty)
+
+
+def _reaches_a_non_competitive_constraint(step_1: Problem, reference: Dispatch) -> bool:
+    """If step 1 reaches none, it solves step 2 as well: each mitigated curve still meets its price there."""
+    grid = step_1.grid.grid
+    keys, _ = grid.loaded(
+        step_1.grid.flows(reference.output_mw), 1.0, AT_CORNER_MW, ~grid.network.competitive
+    )
+    return bool((step_1.penalty(keys) == 0).any())
+
+
+def lmps(grid: LoadedGrid, dispatch: Dispatch) -> tuple[Floats, Floats]:
+    """Each bus's energy and congestion components. A bus that is cut off takes system lambda."""
+    energy = np.append(dispatch.island_lambda, grid.system_lambda(dispatch.island_lambda))[grid.bus_island]
+    return energy, 0.0 - grid.bus_shift_factors(dispatch.keys, dispatch.shadow_price)

@@ -1,0 +1,1 @@
+"""Topology and sensitivities: islands, shift factors, contingency screening."""

@@ -1,0 +1,68 @@
+"""The grid under one run's loads, which set the reference for shift factors."""
+
+import numpy as np
+from scipy import sparse
+
+from sced.grid.constraints import Grid
+from sced.model.arrays import Floats, Ints, Mask
+
+_NOISE = 1e-12
+
+
+class LoadedGrid:
+    """Islands here are those with load or an on-line resource. The rest are cut off, with island -1."""
+
+    def __init__(self, grid: Grid, load_mw: Floats, on_line: Mask) -> None:
+        self.grid = grid
+        self.load_mw = load_mw
+        every_island = grid.power_flow.island
+        live = np.bincount(every_island, abs(load_mw)) > 0
+        live[every_island[grid.resource_bus[on_line]]] = True
+        live[0] |= not live.any()
+        self.bus_island = np.where(live, live.cumsum() - 1, -1)[every_island]
+        self.resource_island = self.bus_island[grid.resource_bus].clip(0)
+        self.island_count = int(live.sum())
+        self.demand_mw = self._by_island(load_mw)
+        # The reference spreads a MW over an island's positive loads, or evenly over its buses if it has none.
+        weight = np.where(self._by_island(load_mw.clip(0))[self.bus_island] > 0, load_mw.clip(0), 1.0)
+        self.reference = np.where(self.bus_island < 0, 0, weight / self._by_island(weight)[self.bus_island])
+        self._branch_island = self.bus_island[grid.network.from_bus].clip(0)
+        self._reference_flow = grid.power_flow.flows(self.reference)
+        self._idle_flow_mw = self.flows(np.zeros(len(on_line)))
+
+    def _by_island(self, by_bus: Floats) -> Floats:
+        return np.bincount(self.bus_island + 1, by_bus, self.island_count + 1)[1:]
+
+    def flows(self, output_mw: Floats) -> Floats:
+        """Branch flows, with any shortfall or surplus spread over the loads."""
+        injection_mw = np.bincount(self.grid.resource_bus, output_mw, len(self.load_mw)) - self.load_mw
+        injection_mw -= self.reference * self._by_island(injection_mw)[self.bus_island]
+        return self.grid.power_flow.flows(injection_mw) + self.grid.power_flow.shifter_flow_mw
+
+    def rows(self, keys: Ints) -> tuple[Floats, Floats]:
+        """Shift factors, constraint by resource, and each constraint's flow with every resource at zero."""
+        weights, factors = self.grid.rows(keys)
+        row, branch = np.repeat(np.arange(len(keys)), np.diff(weights.indptr)), weights.indices
+        at_reference = np.zeros((len(keys), self.island_count))
+        np.add.at(
+            at_reference, (row, self._branch_island[branch]), weights.data * self._reference_flow[branch]
+        )
+        factors -= at_reference[:, self.resource_island]
+        factors[abs(factors) < _NOISE] = 0
+        return factors, weights @ self._idle_flow_mw
+
+    def bus_shift_factors(self, keys: Ints, shadow_price: Floats) -> Floats:
+        """At each bus, the sum over the constraints of shift factor x shadow price."""
+        binding = shadow_price != 0
+        if not binding.any():
+            return np.zeros(len(self.load_mw))
+        weights = sparse.csr_array(shadow_price[None, binding]) @ self.grid.rows(keys[binding])[0]
+        factors = self.grid.power_flow.shift_factors(weights)[:, 0]
+        return np.where(
+            self.bus_island < 0, 0, factors - self._by_island(factors * self.reference)[self.bus_island]
+        )
+
+    def system_lambda(self, island_lambda: Floats) -> float:
+        """The load-weighted mean of the islands' prices."""
+        weight = self._by_island(self.load_mw.clip(0))
+        return float(np.average(island_lambda, weights=weight if weight.any() else None))

@@ -1,0 +1,85 @@
+"""DC power flow and its sensitivities, all from one sparse factorisation."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import SuperLU, splu
+
+from sced.grid.topology import islands
+from sced.model.arrays import Floats
+from sced.model.errors import InputError, Problem
+from sced.model.network import BASE_MVA, Network
+
+# Below this reactance a branch's flow is an unknown of its own, since 1/x would swamp its neighbours.
+_SHORT_PU = 1e-5
+# Zero stands for this, so that a loop of branches without reactance still shares its flow.
+_ZERO_PU = 1e-12
+
+
+class PowerFlow:
+    """The unknowns are the angle at each bus but one in each island, then the flow on each short branch."""
+
+    def __init__(self, network: Network) -> None:
+        self.island = islands(network)
+        buses, branches = len(network.buses), network.branch_count
+        reactance = np.where(abs(network.reactance_pu) < _ZERO_PU, _ZERO_PU, network.reactance_pu)
+        short = abs(reactance) < _SHORT_PU
+        self._susceptance = np.where(short, 0.0, 1 / reactance)
+        ends = (np.tile(np.arange(branches), 2), np.concatenate([network.from_bus, network.to_bus]))
+        self._angled = np.delete(np.arange(buses), np.unique(self.island, return_index=True)[1])
+        incidence = sparse.csc_array((np.repeat([1.0, -1.0], branches), ends), shape=(branches, buses))
+        incidence = incidence[:, self._angled].tocsr()
+        by_angle = sparse.diags_array(self._susceptance) @ incidence
+        self._to_flow = sparse.hstack([by_angle, sparse.eye_array(branches, format="csc")[:, short]], "csr")
+        system = sparse.block_array(
+            [
+                [incidence.T @ by_angle, incidence[short].T],
+                [incidence[short], sparse.diags_array(-reactance[short])],
+            ],
+            format="csc",
+        )
+        self._factors = _factorised(system, len(self._angled)) if branches else None
+        self.shifter_flow_mw = -BASE_MVA * self.loop_flows(network.shift_rad[:, None])[:, 0]
+
+    def _solve(self, right: Floats) -> Floats:
+        return self._factors.solve(right) if self._factors and right.size else right
+
+    def flows(self, injection_mw: Floats) -> Floats:
+        """Branch flows from injections that balance in each island, leaving out phase shifters."""
+        right = np.zeros(self._to_flow.shape[1])
+        right[: len(self._angled)] = injection_mw[self._angled]
+        return self._to_flow @ self._solve(right)
+
+    def shift_factors(self, weights: sparse.csr_array) -> Floats:
+        """Bus by row: the change in each row's weighted sum of flows for 1 MW in at the bus.
+
+        The MW is taken out at the island's first bus.
+        """
+        factors = np.zeros((len(self.island), weights.shape[0]))
+        factors[self._angled] = self._solve((weights @ self._to_flow).toarray().T)[: len(self._angled)]
+        return factors
+
+    def loop_flows(self, angles: Floats | sparse.csc_array) -> Floats:
+        """The flows that angles inserted in branches drive round the network; a column for each set of them.
+
+        The matrix that this applies is symmetric.
+        """
+        right, direct = self._to_flow.T @ angles, sparse.diags_array(self._susceptance) @ angles
+        flows = self._to_flow @ self._solve(-(right.toarray() if sparse.issparse(right) else right))
+        direct = sparse.coo_array(direct)
+        flows[direct.row, direct.col] += direct.data
+        return flows
+
+
+def _factorised(system: sparse.csc_array, angles: int) -> SuperLU:
+    try:
+        factors = splu(
+            system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
+        )
+        # Reactances that cancel leave a pivot of rounding noise where it should be zero.
+        probe = np.cos(np.arange(system.shape[0])) * (np.arange(system.shape[0]) < angles)
+        if abs(factors.solve(probe)).max() < 1e11:
+            return factors
+    except RuntimeError:
+        pass
+    message = "the reactances round some loop add to zero, so its flows are not determined"
+    raise InputError(Problem(message, "Correct the negative reactances.", "branches", column="x_pu"))

@@ -1,0 +1,146 @@
+"""A case as a folder of tables or a workbook."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from sced.io.rule_files import BUILT_IN, parse_value
+from sced.io.samples import sample_folders
+from sced.io.table_folder import read_tables
+from sced.io.text import read_toml
+from sced.io.writing import csv_bytes, new_folder
+from sced.model import limits
+from sced.model.case import Case
+from sced.model.case_schemas import CASE_SCHEMAS, NETWORK_SCHEMAS
+from sced.model.conform import conform
+from sced.model.errors import Findings, InputError, Problem, nearest, quoted
+from sced.model.schema import Column, Schema
+from sced.model.settings import Settings
+from sced.model.validation import validated
+
+GRID_SUFFIXES = (".m", ".raw")
+_SETTINGS_SHEET = Schema(
+    "case",
+    (Column("setting", "text", required=True, aliases=("key", "name")), Column("value", "text")),
+    ("setting",),
+)
+
+
+def locate(path: str | Path) -> Path:
+    """The folder or file meant: one that exists, or else the sample of that name."""
+    path, samples = Path(path), sample_folders()
+    if path.exists():
+        return path.parent if path.name == "case.toml" else path
+    if str(path) in samples:
+        return samples[str(path)]
+    match = nearest(path.name, samples)
+    remedy = (
+        f"Did you mean the sample '{match}'?"
+        if match
+        else "Check the path; `sced example` lists the samples."
+    )
+    raise InputError(Problem("there is no such file, folder or sample", remedy, str(path)))
+
+
+def load_case(path: str | Path) -> Case:
+    """Read a case folder, an .xlsx workbook, a MATPOWER or PSS/E file, or a sample by its name."""
+    path = locate(path)
+    if path.is_file() and path.suffix.lower() in GRID_SUFFIXES:
+        from sced.io.grid_import import import_grid
+
+        return import_grid(path)
+    findings = Findings()
+    fields, tables, source = _read_parts(path, findings)
+    folder = path if path.is_dir() else path.parent
+    if "network" in fields:
+        tables = _network_tables(folder, str(fields.pop("network")), source, tables, findings) | tables
+    try:
+        settings = dict(validated(Settings, fields, source))
+    except InputError as error:
+        settings = dict(Settings())
+        findings.problems += error.problems
+    if settings["rules"] not in BUILT_IN:
+        settings["rules"] = str((folder / settings["rules"]).absolute())
+    unread = {problem.file for problem in findings.problems} - {source}
+    try:
+        case = Case(name=path.resolve().stem, notices=findings.notices, **tables, **settings)
+    except InputError as error:
+        # Where a whole table could not be read, references to it would all be reported as unknown.
+        findings.problems += [
+            problem for problem in error.problems if not (unread and _follows_from_gap(problem))
+        ]
+    findings.raise_problems()
+    return case
+
+
+def _follows_from_gap(problem: Problem) -> bool:
+    return problem.message.startswith(
+        ("unknown bus", "unknown branch", "unknown resource", "unknown zone", "there are no")
+    )
+
+
+def _read_parts(path: Path, findings: Findings) -> tuple[dict[str, Any], dict[str, pd.DataFrame], str]:
+    """The settings, the tables as text, and the name of the settings' source."""
+    if path.is_dir():
+        if not (path / "case.toml").exists():
+            remedy = "Add one with format = 1, or start from `sced example`."
+            raise InputError(Problem("this folder has no case.toml", remedy, str(path)))
+        return (
+            read_toml(path / "case.toml", findings),
+            read_tables(path, CASE_SCHEMAS, findings),
+            str(path / "case.toml"),
+        )
+    if path.suffix.lower() != ".xlsx":
+        remedy = "Give a case folder, an .xlsx workbook, or a .m or .raw grid file."
+        raise InputError(Problem("this is not a case", remedy, str(path)))
+    tables = read_tables(path, CASE_SCHEMAS | {"case": _SETTINGS_SHEET}, findings)
+    if "case" not in tables and (beside := path.with_name("case.toml")).exists():
+        return read_toml(beside, findings), tables, str(beside)
+    sheet = conform(tables.pop("case", None), _SETTINGS_SHEET, findings).dropna()
+    fields = {key.lower(): parse_value(value) for key, value in zip(sheet.setting, sheet.value, strict=True)}
+    limits.require_known_format(fields.pop("format", limits.FORMAT), str(path))
+    return fields, tables, f"{path}, sheet case"
+
+
+def _network_tables(
+    folder: Path, network: str, source: str, own: dict[str, pd.DataFrame], findings: Findings
+) -> dict[str, pd.DataFrame]:
+    """The network's tables. The case may add contingencies or interfaces that the network lacks."""
+    path = folder / network.replace("\\", "/")
+    if "\0" in network or len(network) > 1000 or not path.exists():
+        raise InputError(
+            Problem(f"there is no network at {quoted(network)}", "Give its path from this folder.", source)
+        )
+    if path.resolve() == folder.resolve():
+        return {}
+    tables = read_tables(path, CASE_SCHEMAS, findings)
+    tables = {schema.name: tables[schema.name] for schema in NETWORK_SCHEMAS if schema.name in tables}
+    if "buses" not in tables | own:
+        findings.problems.append(Problem("the network has no buses table", "Add buses.csv.", str(path)))
+    for name in tables.keys() & own.keys():
+        findings.problems.append(
+            Problem(f"the network has a {name} table too", "Keep one.", own[name].attrs["source"])
+        )
+    return tables
+
+
+def save_case(case: Case, folder: str | Path) -> None:
+    """Write a case to a new or empty folder, leaving out empty tables and columns that hold only defaults."""
+    with new_folder(Path(folder)) as draft:
+        settings = {"rules": case.settings.rules} | case.settings.model_dump(exclude_defaults=True)
+        (draft / "case.toml").write_text(tomli_w.dumps({"format": limits.FORMAT} | settings), "utf-8")
+        for name, table in case.tables.items():
+            if len(table):
+                used = [
+                    column.name for column in CASE_SCHEMAS[name].columns if _says_something(table, column)
+                ]
+                (draft / f"{name}.csv").write_bytes(csv_bytes(table[used]))
+
+
+def _says_something(table: pd.DataFrame, column: Column) -> bool:
+    values = table[column.name].dropna()
+    return len(values) > 0 and (column.default is None or bool((values != column.default).any()))

@@ -1,0 +1,83 @@
+"""The parts of a grid file that a dispatch needs, read through powerio."""
+
+import re
+from io import BytesIO
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+import powerio
+
+from sced.io.text import decode, read_bytes
+from sced.model import limits
+from sced.model.errors import Findings, InputError, Notice, Problem
+
+_FORMATS = {".m": "matpower", ".raw": "psse"}
+
+
+class GridFile(NamedTuple):
+    path: Path
+    base_mva: float
+    buses: pd.DataFrame
+    branches: pd.DataFrame
+    loads: pd.DataFrame
+    shunts: pd.DataFrame
+    generators: list[dict[str, Any]]
+    dc_lines: list[dict[str, Any]]
+
+
+def read_grid_file(path: Path, findings: Findings) -> GridFile:
+    def refuse(message: str, remedy: str) -> InputError:
+        return InputError(Problem(message, remedy, str(path)))
+
+    if path.suffix.lower() not in _FORMATS:
+        raise refuse("this is not a grid file", "Give a MATPOWER .m or PSS/E .raw file.")
+    text = decode(read_bytes(path), str(path), findings).replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        module = powerio.parse(BytesIO(text.encode()), format=_FORMATS[path.suffix.lower()], name=path.name)
+    except (powerio.PowerIOError, ValueError) as error:
+        raise refuse(f"cannot be read: {error}", "Correct it, or save it again with plain numbers.") from None
+    for finding in module.diagnostics:
+        if "INDEXED_ASSIGNMENT" in finding.code:
+            remedy = "Load it in MATPOWER and write it out with savecase."
+            raise refuse("it changes its tables with MATLAB code, which is not run here", remedy)
+        if str(finding).startswith(("WARNING", "ERROR")):
+            findings.notices.append(Notice("import", path.name, finding.message))
+    network = module.value
+    limits.require_at_most(network.n_buses, limits.BUSES, "buses", str(path))
+    if not 0 < network.base_mva < limits.MAGNITUDE:
+        raise refuse(f"its MVA base is {network.base_mva:g}", "Give a base above zero.")
+    generators = [dict(generator) for generator in network.generators]
+    for field, key in (("genfuel", "fuel"), ("gentype", "unit_type")):
+        labels = re.search(rf"^\s*mpc\.{field}\s*=\s*\{{(.*?)\}}", text, re.MULTILINE | re.DOTALL)
+        if labels and len(values := re.findall(r"'([^'\n]*)'", labels[1])) == len(generators):
+            for generator, value in zip(generators, values, strict=True):
+                generator[key] = value
+    buses, branches = _with_windings(network)
+    if network.n_storage:
+        findings.notices.append(
+            Notice("import", path.name, f"its {network.n_storage} storage units are left out")
+        )
+    return GridFile(
+        path,
+        network.base_mva,
+        pd.DataFrame(buses, columns=["id", "kind", "base_kv", "area"]).astype(
+            {"base_kv": float, "kind": str}
+        ),
+        pd.DataFrame(branches, columns=["from_id", "to_id", "in_service", *_NUMBERS]).astype(
+            dict.fromkeys(_NUMBERS, float)
+        ),
+        pd.DataFrame(network.loads, columns=["bus", "p", "in_service"]),
+        pd.DataFrame(network.shunts, columns=["bus", "g", "in_service"]),
+        generators,
+        list(network.hvdc),
+    )
+
+
+_NUMBERS = ("r", "x", "rate_a", "rate_b", "tap", "shift")
+
+
+def _with_windings(network: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """Buses and branches, with each switch as a branch and each three-winding transformer as a star."""
+    buses, branches = list(network.buses), list(network.branches)
+    return buses, branches

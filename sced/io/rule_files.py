@@ -1,0 +1,75 @@
+"""Rule sets by name or from a file, with `extends` and single fields set on top."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import sced.model
+from sced.io.text import read_toml
+from sced.model import limits
+from sced.model.errors import Findings, InputError, Problem, quoted, suggest
+from sced.model.rules import Rules
+from sced.model.validation import validated
+
+DEFAULT_RULES = "ercot-2012"
+BUILT_IN = {
+    path.stem: path for path in sorted((Path(sced.model.__file__).parent / "rule_sets").glob("*.toml"))
+}
+
+
+def load_rules(
+    rules: str | Path | Rules = DEFAULT_RULES, overrides: Mapping[str, Any] | None = None
+) -> Rules:
+    """A rule set by built-in name or from a TOML file, with any fields overridden."""
+    if not isinstance(rules, Rules):
+        rules = _read(str(rules), Path(), ())
+    return validated(Rules, _merged(dict(rules), overrides), "overrides") if overrides else rules
+
+
+def _read(name: str, folder: Path, extended_by: tuple[Path, ...]) -> Rules:
+    path = BUILT_IN.get(name, folder / name)
+    source = str(extended_by[-1]) if extended_by else ""
+    if "\0" in name or len(name) > 1000 or not path.is_file():
+        remedy = suggest(Path(name).name, BUILT_IN)
+        raise InputError(Problem(f"{quoted(name)} is neither a built-in rule set nor a file", remedy, source))
+    if path.resolve() in [earlier.resolve() for earlier in extended_by]:
+        raise InputError(Problem(f"extending {quoted(name)} makes a cycle", "Extend a built-in set.", source))
+    limits.require_at_most(len(extended_by), limits.EXTENDS_DEPTH, "levels of extends", source)
+    fields = {"name": path.stem, "description": ""} | read_toml(path, Findings())
+    if name != DEFAULT_RULES:
+        base = _read(str(fields.pop("extends", DEFAULT_RULES)), path.parent, (*extended_by, path))
+        fields = _merged(dict(base), fields)
+    return validated(Rules, fields, str(path))
+
+
+def _merged(base: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`base` with the changes. A table of values changes entry by entry, also as `table.entry`."""
+    for key, value in changes.items():
+        table, dot, entry = key.partition(".")
+        if dot and isinstance(base.get(table), dict):
+            key, value = table, {entry: value}
+        both_tables = isinstance(base.get(key), dict) and isinstance(value, dict)
+        base[key] = base[key] | value if both_tables else value
+    return base
+
+
+def parse_value(text: str) -> Any:
+    """A value typed on the command line: TOML, or else plain text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()
+
+
+def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
+    """Read `KEY=VALUE` arguments."""
+    overrides = {}
+    for assignment in assignments:
+        key, equals, text = assignment.partition("=")
+        if not equals:
+            raise InputError(
+                Problem(f"{quoted(assignment)} sets nothing", "Write KEY=VALUE, as in swcap=5000.")
+            )
+        overrides[key.strip()] = parse_value(text)
+    return overrides

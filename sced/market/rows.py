@@ -1,0 +1,270 @@
+"""Each result table's rows for one run, as columns by name. docs/results.md describes them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from sced.dispatch.consecutive import Run
+from sced.dispatch.fleet import Fleet
+from sced.dispatch.two_step import lmps
+from sced.market.simulation import SettledRun
+from sced.model.arrays import Floats
+from sced.model.curve_set import CurveSet
+from sced.model.errors import Notice
+from sced.solver.supply import Supply
+
+Columns = dict[str, Any]
+_ROUNDING = 1e-5
+
+
+def base_points(settled: SettledRun) -> Columns:
+    run = settled.run
+    fleet, final = run.fleet, run.steps.final
+    lmp = run.lmp[run.grid.grid.resource_bus]
+    # Where the unmitigated curve would have put each resource at this price.
+    willing_mw = [fleet.supply.output_at(final.resource_price + side) for side in (-_ROUNDING, _ROUNDING)]
+    mitigated_mw = final.output_mw - final.output_mw.clip(*willing_mw)
+    mitigated = abs(mitigated_mw) > 1e-4
+    return {
+        "base_point_mw": final.output_mw,
+        "reference_mw": run.steps.reference.output_mw,
+        "lmp": lmp,
+        "ldl_mw": fleet.ldl_mw,
+        "hdl_mw": fleet.hdl_mw,
+        "proxy": [curves.rule for curves in fleet.curves],
+        "mitigated": mitigated,
+        "mitigated_mw": mitigated_mw * mitigated,
+        "offer_price": _price_at(fleet.supply, final.output_mw, mitigated_mw < 0),
+        "mitigated_price": _price_at(run.steps.step_2.supply, final.output_mw, mitigated_mw < 0),
+    }
+
+
+def _price_at(supply: Supply, mw: Floats, held_back: np.ndarray) -> Floats:
+    """The price of the last MW dispatched; of the next for a resource at LDL or held back by its floor."""
+    last, following = supply.prices_around(mw, 1e-6)
+    price = np.where(held_back | np.isinf(last), following, last)
+    return np.where(np.isinf(price), np.nan, price)
+
+
+def bus_prices(settled: SettledRun) -> Columns:
+    run = settled.run
+    energy, congestion = run.lmp_parts
+    same = run.steps.reference is run.steps.final
+    columns = {
+        "lmp": run.lmp,
+        "reference_lmp": run.lmp if same else np.add(*lmps(run.grid, run.steps.reference)),
+        "energy": energy,
+        "congestion": congestion,
+        "load_mw": run.grid.load_mw,
+        "cut_off": run.grid.bus_island < 0,
+    }
+    if settled.adjustments is not None:
+        columns |= {"adjusted_lmp": settled.price, "adjustment": settled.adjustments}
+    return columns
+
+
+def constraints(settled: SettledRun) -> Columns:
+    """Those with a shadow price, in each step."""
+    steps, grid = settled.run.steps, settled.run.grid.grid
+    keys, flow_mw, price = (
+        np.append(getattr(steps.reference, name), getattr(steps.final, name))
+        for name in ("keys", "flow_mw", "shadow_price")
+    )
+    step = np.repeat([1, 2], [len(steps.reference.keys), len(steps.final.keys)])
+    order = np.lexsort((keys, step))
+    keys, flow_mw, price, step = (values[order[price[order] != 0]] for values in (keys, flow_mw, price, step))
+    names, contingencies = grid.names(keys)
+    limit_mw = grid.limit_mw(keys)
+    violation_mw = abs(flow_mw) - limit_mw
+    return {
+        "constraint": names,
+        "contingency": contingencies,
+        "step": step,
+        "competitive": steps.competitive(keys),
+        "direction": np.sign(price).astype(int),
+        "flow_mw": flow_mw,
+        "limit_mw": limit_mw,
+        "violation_mw": violation_mw * (violation_mw > _ROUNDING),
+        "shadow_price": abs(price),
+        "comment": [grid.network.comments.get(name, "") for name in names],
+    }
+
+
+def flows(settled: SettledRun) -> Columns:
+    grid, steps = settled.run.grid, settled.run.steps
+    flow_mw = grid.flows(steps.final.output_mw)
+    limit_mw = grid.grid.network.limit_mw[: len(flow_mw)]
+    return {
+        "flow_mw": flow_mw,
+        "reference_flow_mw": flow_mw
+        if steps.reference is steps.final
+        else grid.flows(steps.reference.output_mw),
+        "limit_mw": np.where(np.isinf(limit_mw), np.nan, limit_mw),
+    }
+
+
+def offer_curves(fleet: Fleet) -> dict[tuple[str, str], CurveSet]:
+    """The curves that are known before any dispatch, by stage and kind."""
+    kinds = ("energy", "dec", "inc")
+    sets = {
+        ("submitted", kind): CurveSet.of([own.submitted.get(kind) for own in fleet.curves]) for kind in kinds
+    }
+    sets["proxy", "energy"] = CurveSet.of([own.proxy for own in fleet.curves])
+    sets["cap", "energy"] = CurveSet.of([own.cap for own in fleet.curves])
+    return sets
+
+
+def curve_columns(sets: dict[tuple[str, str], CurveSet]) -> Columns:
+    """`resource` holds positions."""
+    resource, mw, price = (
+        np.concatenate([getattr(own, name) for own in sets.values()]) for name in ("resource", "mw", "price")
+    )
+    order = np.argsort(resource, kind="stable")
+    which = np.repeat(np.arange(len(sets)), [len(own.mw) for own in sets.values()])[order]
+    stage, kind = np.array(list(sets), object)[which].T
+    return {
+        "resource": resource[order],
+        "stage": stage,
+        "mw": mw[order],
+        "price": price[order],
+        "curve": kind,
+    }
+
+
+def curves(settled: SettledRun) -> Columns:
+    mitigated = settled.run.steps.mitigated.curves.simplified()
+    return curve_columns(offer_curves(settled.run.fleet) | {("mitigated", "energy"): mitigated})
+
+
+def served_load_mw(run: Run) -> Floats:
+    """Each bus's load, less its share of any shortfall."""
+    return run.grid.load_mw - run.grid.reference * run.imbalance_mw[run.grid.bus_island]
+
+
+def offer_costs(fleet: Fleet, output_mw: Floats) -> Floats:
+    """Each resource's base cost plus the area under its proxy curve from LSL, $/h."""
+    lsl_mw, base_cost = np.array([(own.resource.lsl_mw, own.resource.base_cost) for own in fleet.curves]).T
+    return Supply.of(fleet.caps.offers, lsl_mw, output_mw).cost(output_mw) + base_cost * fleet.on_line
+
+
+def summary(settled: SettledRun) -> Columns:
+    run, margin = settled.run, settled.state.margin
+    output_mw, imbalance_mw = run.steps.final.output_mw, run.imbalance_mw
+    imbalance_mw = imbalance_mw * (abs(imbalance_mw) > _ROUNDING)
+    payment, revenue = (
+        settled.price @ served_load_mw(run),
+        settled.price[run.grid.grid.resource_bus] @ output_mw,
+    )
+    values = {
+        "demand_mw": run.grid.demand_mw.sum(),
+        "system_lambda": run.grid.system_lambda(run.steps.final.island_lambda),
+        "shortfall_mw": imbalance_mw.clip(0).sum(),
+        "surplus_mw": (0.0 - imbalance_mw).clip(0).sum(),
+        "offer_cost": offer_costs(run.fleet, output_mw).sum(),
+        "load_payment": payment,
+        "generator_revenue": revenue,
+        "congestion_rent": payment - revenue,
+        "minutes": run.conditions.minutes,
+        "regulation_mw": run.regulation_mw,
+        "cumulative_regulation_mwh": run.carry.cumulative_regulation_mwh,
+        "swcap": run.rules.swcap,
+        "pnm": margin.pnm if margin else np.nan,
+    }
+    return {name: np.array([value], float) for name, value in values.items()}
+
+
+def notices(settled: SettledRun) -> Columns:
+    listed = [*settled.run.notices, *_price_warnings(settled.run)]
+    return {name: [getattr(notice, name) for notice in listed] for name in Notice._fields}
+
+
+def _price_warnings(run: Run) -> list[Notice]:
+    """Where a price is not set by offers alone."""
+    grid, final, imbalance_mw = run.grid, run.steps.final, run.imbalance_mw
+    warnings = [
+        Notice("penalty", "power balance", f"{cause}, so a penalty sets the price")
+        for cause, amount_mw in (
+            ("demand is not met", imbalance_mw.max()),
+            ("supply exceeds demand", -imbalance_mw.min()),
+        )
+        if amount_mw > _ROUNDING
+    ]
+    violated = final.keys[abs(final.flow_mw) > grid.grid.limit_mw(final.keys) + _ROUNDING]
+    for name in dict.fromkeys(grid.grid.names(np.sort(violated))[0]):
+        warnings.append(
+            Notice("penalty", name, "its limit is violated, so its maximum shadow price sets LMPs")
+        )
+    for bus in grid.grid.network.buses[grid.bus_island < 0]:
+        warnings.append(
+            Notice("island", bus, "cut off from all load and generation, so it takes system lambda")
+        )
+    if grid.island_count > 1:
+        warnings.append(
+            Notice("island", "network", f"it has {grid.island_count} islands, each balanced and priced apart")
+        )
+    for name, price in zip(run.side_constraints, final.side_price.tolist(), strict=True):
+        if abs(price) > _ROUNDING:
+            warnings.append(
+                Notice("constraint", name, f"this added constraint binds at ${abs(price):,.2f} per unit")
+            )
+    return warnings
+
+
+def competitiveness(settled: SettledRun) -> Columns:
+    verdicts = settled.run.steps.verdicts
+    names, contingencies = settled.run.grid.grid.names(
+        np.array([verdict.key for verdict in verdicts], np.intp)
+    )
+    return {
+        "constraint": names,
+        "contingency": contingencies,
+        "loading_percent": np.array([verdict.loading_percent for verdict in verdicts]),
+        "eci": np.array([verdict.eci for verdict in verdicts]),
+        "pivotal_owners": ["; ".join(verdict.pivotal_owners) for verdict in verdicts],
+        "competitive": np.array([verdict.competitive for verdict in verdicts], bool),
+        "reason": [verdict.reason for verdict in verdicts],
+    }
+
+
+def flags(settled: SettledRun) -> Columns:
+    run = settled.run
+    flagged = sorted(run.steps.hour.flags.items())
+    names, contingencies = run.grid.grid.names(np.array([flag.key for _, flag in flagged], np.intp))
+    return {
+        "resource": np.array([at for at, _ in flagged], np.intp),
+        "owner": [run.fleet.curves[at].resource.controller for at, _ in flagged],
+        "constraint": names,
+        "contingency": contingencies,
+        "shift_factor": np.array([flag.shift_factor for _, flag in flagged]),
+        "reason": [flag.reason for _, flag in flagged],
+    }
+
+
+def overrides(settled: SettledRun) -> Columns:
+    run = settled.run
+    manual = np.array(sorted(run.conditions.overrides), np.intp)
+    output_mw = run.steps.final.output_mw
+    free_mw = output_mw if run.without_overrides_mw is None else run.without_overrides_mw
+    return {
+        "resource": manual,
+        "ldl_mw": run.fleet.ldl_mw[manual],
+        "hdl_mw": run.fleet.hdl_mw[manual],
+        "base_point_mw": output_mw[manual],
+        "impact_mw": (output_mw - free_mw)[manual],
+        "comment": [run.conditions.overrides[at].get("comment", "") for at in manual],
+    }
+
+
+BY_TABLE: dict[str, Callable[[SettledRun], Columns]] = {
+    "base_points": base_points,
+    "lmps": bus_prices,
+    "constraints": constraints,
+    "curves": curves,
+    "summary": summary,
+    "flows": flows,
+    "notices": notices,
+    "competitiveness": competitiveness,
+    "flags": flags,
+    "overrides": overrides,
+}

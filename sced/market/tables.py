@@ -1,0 +1,72 @@
+"""Runs laid out as the result tables."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sced.market import rows
+from sced.market.simulation import SettledRun, Simulation
+from sced.model.case import Case
+from sced.model.clock import CENTRAL
+from sced.model.conform import TEXT
+
+
+def result_table(name: str, simulation: Simulation, runs: Sequence[SettledRun]) -> pd.DataFrame:
+    """One table, for some of a simulation's runs."""
+    if name == "settlement_prices":
+        return _settlement_prices(simulation, runs)
+    case, network = simulation.case, simulation.grid.network
+    labels = {
+        "base_points": {
+            "resource": case.resources.resource,
+            "bus": network.buses[simulation.grid.resource_bus],
+        },
+        "lmps": {"bus": network.buses},
+        "flows": {
+            "branch": network.elements[: network.branch_count],
+            "from_bus": network.buses[network.from_bus],
+            "to_bus": network.buses[network.to_bus],
+        },
+    }.get(name, {})
+    times = [settled.run.conditions.time for settled in runs]
+    return stacked(case, times, [rows.BY_TABLE[name](settled) for settled in runs], labels)
+
+
+def stacked(
+    case: Case, times: Sequence[Any], parts: Sequence[rows.Columns], labels: dict[str, Any]
+) -> pd.DataFrame:
+    """Each time's rows under one another. `labels` are columns that are the same every time.
+
+    In the parts, text comes as lists or object arrays, and a `resource` column as positions.
+    """
+    counts = [len(next(iter(part.values()))) for part in parts]
+    stamps = pd.DatetimeIndex(pd.to_datetime(list(times), utc=True)).tz_convert(CENTRAL).as_unit("us")
+    columns = {"interval": stamps.repeat(counts)}
+    for name, values in labels.items():
+        columns[name] = pd.array(values, TEXT).take(np.tile(np.arange(len(values)), len(parts)))
+    for name, first in parts[0].items():
+        pieces = [part[name] for part in parts]
+        if name == "resource":
+            columns[name] = case.resources.resource.array.take(np.concatenate(pieces))
+        elif isinstance(first, list) or first.dtype == object:
+            columns[name] = pd.array(list(chain.from_iterable(pieces)), TEXT)
+        else:
+            columns[name] = np.concatenate(pieces)
+    return pd.DataFrame(columns, copy=False)
+
+
+def _settlement_prices(simulation: Simulation, runs: Sequence[SettledRun]) -> pd.DataFrame:
+    quarters = [pair for settled in runs for pair in settled.quarters]
+    timed = bool(simulation.case.times)
+    times = [pd.Timestamp(quarter.start, unit="s", tz="UTC") if timed else None for quarter, _ in quarters]
+    parts = [
+        {"price": prices, "minutes": np.full(len(prices), quarter.minutes)} for quarter, prices in quarters
+    ]
+    labels = {"settlement_point": simulation.points.names, "kind": simulation.points.kinds}
+    if not parts:
+        empty = {"price": np.zeros(0), "minutes": np.zeros(0)}
+        return stacked(simulation.case, [None], [empty], {name: [] for name in labels})
+    return stacked(simulation.case, times, parts, labels)

@@ -1,0 +1,1 @@
+"""Immutable data: curves, networks, cases, rule sets, results and errors."""

@@ -1,0 +1,116 @@
+"""A case: a network, its resources, their offers and the loads, checked as a whole."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable
+from typing import Any, NoReturn
+
+import pandas as pd
+
+from sced.model import limits
+from sced.model.case_checks import check_case
+from sced.model.case_schemas import CASE_SCHEMAS
+from sced.model.conform import conform, report_rows
+from sced.model.errors import Findings, InputError, Notice, Problem, quoted, suggest
+from sced.model.settings import Settings
+from sced.model.validation import validated
+from sced.model.wide_offers import lengthened
+
+
+class Case:
+    """Tables and settings, by the names they have in a case folder.
+
+        Case(resources=resources, offers=offers, loads=loads, fip=4.0)
+
+    Building one checks it, and raises an InputError with every problem. Use `replace` to change it.
+    """
+
+    buses: pd.DataFrame
+    branches: pd.DataFrame
+    contingencies: pd.DataFrame
+    interfaces: pd.DataFrame
+    resources: pd.DataFrame
+    offers: pd.DataFrame
+    heat_rates: pd.DataFrame
+    monthly_output: pd.DataFrame
+    loads: pd.DataFrame
+    telemetry: pd.DataFrame
+    overrides: pd.DataFrame
+    intervals: pd.DataFrame
+    settings: Settings
+    name: str
+    notices: tuple[Notice, ...]
+    times: tuple[pd.Timestamp, ...]
+    """When each run starts. Empty for a case of one run with no time."""
+    _checked: dict[str, pd.DataFrame]
+
+    def __init__(self, *, name: str = "case", notices: Iterable[Notice] = (), **parts: Any) -> None:
+        findings = Findings(notices=list(notices))
+        settings = _settings({key: parts[key] for key in parts if key not in CASE_SCHEMAS}, findings)
+        if isinstance(parts.get("offers"), pd.DataFrame):
+            parts["offers"] = lengthened(parts["offers"], findings)
+        tables = {key: conform(parts.get(key), schema, findings) for key, schema in CASE_SCHEMAS.items()}
+        for key in ("resources", "telemetry"):
+            tables[key]["status"] = tables[key].status.str.upper()
+        check_case(tables, findings)
+        times = _run_times(tables, findings)
+        findings.raise_problems()
+        vars(self).update(tables, settings=settings, name=name, times=times)
+        vars(self).update(notices=tuple(dict.fromkeys(findings.notices)))
+        vars(self).update(_checked={key: table.copy() for key, table in tables.items()})
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a Case does not change: use case.replace({name}=...)")
+
+    def __repr__(self) -> str:
+        sizes = f"{max(len(self.buses), 1)} buses, {len(self.resources)} resources"
+        return f"<Case {self.name!r}: {sizes}, {max(len(self.times), 1)} runs>"
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {key: getattr(self, key) for key in CASE_SCHEMAS}
+
+    def replace(self, **changes: Any) -> Case:
+        """A new case with some tables or settings changed, checked again."""
+        parts: dict[str, Any] = {"name": self.name, "notices": self.notices}
+        return Case(**parts | self.tables | dict(self.settings) | changes)
+
+    def checked(self) -> Case:
+        """This case, checked again if one of its DataFrames has been edited in place."""
+        unchanged = all(table.equals(self._checked[key]) for key, table in self.tables.items())
+        return self if unchanged else self.replace()
+
+    def digest(self) -> str:
+        """A SHA-256 hash of what the case says, whatever files it came from."""
+        digest = hashlib.sha256(self.settings.model_dump_json(exclude={"rules", "description"}).encode())
+        for key, table in self.tables.items():
+            digest.update(key.encode() + pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
+        return digest.hexdigest()
+
+
+def _settings(given: dict[str, Any], findings: Findings) -> Settings:
+    known = [*Settings.model_fields, *CASE_SCHEMAS]
+    for key in [key for key in given if key not in known]:
+        findings.problems.append(Problem(f"unknown table or setting {quoted(key)}", suggest(key, known)))
+        del given[key]
+    try:
+        return validated(Settings, given, "settings")
+    except InputError as error:
+        findings.problems += error.problems
+        return Settings()
+
+
+def _run_times(tables: dict[str, pd.DataFrame], findings: Findings) -> tuple[pd.Timestamp, ...]:
+    stamps = pd.concat([tables[key].interval for key in ("intervals", "loads", "telemetry")])
+    times = stamps.dropna().drop_duplicates().sort_values()
+    limits.require_at_most(len(times), limits.RUNS, "runs")
+    overrides, offers = tables["overrides"], tables["offers"]
+    stray = overrides.interval.notna() & ~overrides.interval.isin(times)
+    report_rows(overrides, stray, "interval", "no run starts at {interval}", "Use a run's time.", findings)
+    if times.empty:
+        remedy = "Give the run's time in the intervals table."
+        for column in ("start", "end", "expires"):
+            message = "the offer has a time but the run has none"
+            report_rows(offers, offers[column].notna(), column, message, remedy, findings)
+    return tuple(times)

@@ -1,0 +1,134 @@
+"""A rule set: every number and switch of the market's rules. rule_sets/ercot-2012.toml explains each."""
+
+from __future__ import annotations
+
+from datetime import date, time
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from sced.model.errors import suggest
+from sced.model.resource import CATEGORIES
+from sced.model.settings import NonNegative, Number, Positive
+
+Percent = Annotated[Number, Field(ge=0, le=100)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Steps = tuple[tuple[NonNegative, Positive], ...]
+
+
+class Rules(BaseModel):
+    """Get one from `load_rules`. Prices are in $/MWh unless a name says otherwise."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    name: str
+    description: str
+
+    # Offers and dispatch limits
+    swcap: Positive
+    offer_floor: Number
+    enforce_offer_limits: bool
+    max_offer_points: Annotated[int, Field(ge=1)]
+    min_offer_mw: NonNegative
+    run_minutes: Annotated[Number, Field(gt=0, le=60)]
+
+    # Proxy curves
+    proxy_step_mw: Positive
+    proxy_step_price: NonNegative
+    partial_offer_extension: Literal["swcap", "last-price"]
+    renewable_proxy_price: Number | Literal["swcap"]
+    ruc_offer_floor: Number | Literal["swcap"]
+
+    # Mitigated Offer Cap and Floor
+    generic_heat_rate_old: NonNegative
+    generic_heat_rate_new: NonNegative
+    generic_heat_rate_date: date
+    capacity_factor_multipliers: Steps
+    capacity_factor_months: Annotated[int, Field(ge=1, le=120)]
+    multiplier_applies_to: Literal["cost", "om"]
+    fuel_adder: Number
+    quick_start_hsl_share: Positive
+    rmr_capacity_cap_adder: NonNegative
+    storage_cap_at_swcap: bool
+    mitigated_offer_floors: dict[str, Number]
+
+    # Mitigation
+    mitigation: Literal["two-step", "none", "cost-based", "conduct-and-impact"]
+    reference_lmp_margin: NonNegative
+    conduct_threshold: NonNegative
+    impact_threshold: NonNegative
+
+    # Constraint Competitiveness Test
+    competitiveness_test: bool
+    cct_loading_percent: Annotated[Number, Field(ge=50, le=100)]
+    cct_eci_threshold: NonNegative
+    cct_shift_factor: Share
+    cct_share_of_largest_shift_factor: Share
+    cct_owner_share_percent: Percent
+
+    # Penalties
+    shortfall_steps: Steps
+    shortfall_price: Positive | Literal["swcap"]
+    shortfall_adder: NonNegative
+    surplus_price: NonNegative
+    max_shadow_price_base_case: NonNegative
+    max_shadow_price_high_kv: NonNegative
+    max_shadow_price_medium_kv: NonNegative
+    max_shadow_price_low_kv: NonNegative
+    high_kv_above: NonNegative
+    medium_kv_from: NonNegative
+
+    # Regulation and settlement
+    regulation_feedback: Share
+    settlement_price_floor: Number | Literal["none"]
+
+    # Scarcity pricing
+    early_hcap: Positive
+    early_hcap_before: date
+    lcap_minimum: Positive
+    lcap_heat_rate: NonNegative
+    poc_heat_rate: NonNegative
+    poc_fip_lag_days: Annotated[int, Field(ge=0, le=1)]
+    pnm_threshold: NonNegative
+    lcap_delay_days: Annotated[int, Field(ge=1, le=366)]
+
+    # Ancillary service offers and the SASM
+    service_price_floor: Number
+    min_service_mw: NonNegative
+    max_fixed_quantity_mw: NonNegative
+    day_ahead_deadline: time
+    voll: Positive
+    sasm_cap: bool
+    sasm_cap_multiple: NonNegative
+    sasm_cap_middle_minimum: NonNegative
+    sasm_high_share: Share
+    sasm_low_share: Share
+
+    # Administrative prices
+    administrative_prices: bool
+    eecp_step_1_minutes: NonNegative
+    oomc_price_floor: Number
+    non_spin_adder: Number
+    bul_continuous_minutes: NonNegative
+    bul_extension_share: Share
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Rules:
+        for category in self.mitigated_offer_floors.keys() - set(CATEGORIES):
+            raise ValueError(
+                f"mitigated_offer_floors has no category '{category}' ({suggest(category, CATEGORIES)})"
+            )
+        if len(self.mitigated_offer_floors) < len(CATEGORIES):
+            raise ValueError("mitigated_offer_floors needs a floor for every category")
+        if self.offer_floor + 2 * self.proxy_step_price > self.swcap:
+            raise ValueError("swcap must be above offer_floor")
+        if not any(start == 0 for start, _ in self.capacity_factor_multipliers):
+            raise ValueError("capacity_factor_multipliers needs a step that starts at 0 percent")
+        for values in zip(*self.shortfall_steps, strict=True):
+            if list(values) != sorted(values):
+                raise ValueError("shortfall_steps must rise in MW and in price")
+        if self.sasm_low_share > self.sasm_high_share:
+            raise ValueError("sasm_low_share must not be above sasm_high_share")
+        if self.day_ahead_deadline.tzinfo:
+            raise ValueError("day_ahead_deadline is Central time, and takes no offset")
+        return self

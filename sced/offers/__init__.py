@@ -1,0 +1,1 @@
+"""Pure functions on curves: validation, dispatch limits, proxies, cap and floor, mitigation."""

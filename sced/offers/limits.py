@@ -1,0 +1,44 @@
+"""Dispatch limits (Protocols 6.5.7.2, 6.5.7.3(1))."""
+
+import math
+
+from sced.model.resource import NOT_DISPATCHED, Resource
+
+
+def ancillary_service_limits(resource: Resource) -> tuple[float, float]:
+    """LASL and HASL: the sustained limits less the capacity held for ancillary services."""
+    lasl_mw = resource.lsl_mw + resource.reg_down_mw
+    held_mw = resource.reg_up_mw + resource.rrs_mw + resource.non_spin_mw
+    return lasl_mw, max(lasl_mw, resource.hsl_mw - held_mw)
+
+
+def dispatch_limits(resource: Resource, output_mw: float | None, minutes: float) -> tuple[float, float]:
+    """LDL and HDL: what the resource can reach from `output_mw` in `minutes`, unless the case gives them."""
+    if not resource.on_line:
+        return 0.0, 0.0
+    if resource.status in NOT_DISPATCHED and output_mw is not None:
+        held_mw = undispatched_output(resource, output_mw, minutes)
+        return held_mw, held_mw
+    lasl_mw, hasl_mw = ancillary_service_limits(resource)
+    lowest_mw, highest_mw = _within_ramp(resource, output_mw, minutes)
+    ldl_mw = max(lowest_mw, lasl_mw) if resource.ldl_mw is None else resource.ldl_mw
+    hdl_mw = min(highest_mw, hasl_mw) if resource.hdl_mw is None else resource.hdl_mw
+    return min(ldl_mw, hdl_mw), hdl_mw
+
+
+def undispatched_output(resource: Resource, output_mw: float, minutes: float) -> float:
+    """A unit starting up or shutting down follows its ramp; one on test, or with no ramp rate, is held."""
+    lowest_mw, highest_mw = _within_ramp(resource, output_mw, minutes)
+    if resource.status == "STARTUP" and math.isfinite(highest_mw):
+        return min(highest_mw, ancillary_service_limits(resource)[1])
+    if resource.status == "SHUTDOWN" and math.isfinite(lowest_mw):
+        return max(lowest_mw, 0.0)
+    return output_mw
+
+
+def _within_ramp(resource: Resource, output_mw: float | None, minutes: float) -> tuple[float, float]:
+    down, up = resource.ramp_down_mw_per_min, resource.ramp_up_mw_per_min
+    return (
+        -math.inf if output_mw is None or down is None else output_mw - minutes * down,
+        math.inf if output_mw is None or up is None else output_mw + minutes * up,
+    )

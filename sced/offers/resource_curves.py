@@ -1,0 +1,129 @@
+"""Everything SCED needs to know of one resource's prices: valid offers, proxy curve, cap and floor."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import NamedTuple
+
+from sced.model.arrays import Floats
+from sced.model.curve import Curve, Point
+from sced.model.errors import Notice
+from sced.model.resource import NOT_DISPATCHED, Resource
+from sced.model.rules import Rules
+from sced.offers import cap
+from sced.offers.mitigation import pair
+from sced.offers.proxy import FROM_TELEMETRY, dsr_curves_cross, flat_curve, proxy_curve
+from sced.offers.validation import Offer, broken_offer_rules
+
+
+class CurveInputs(NamedTuple):
+    """What a resource's curves depend on, besides the rules and its output."""
+
+    resource: Resource
+    offers: tuple[Offer, ...]
+    heat_rates: tuple[Point, ...]
+    fip: float | None
+    fop: float | None
+    range_mw: tuple[float, float]
+    """LSL to HSL, widened to any dispatch limits that lie outside them."""
+
+
+@dataclass(frozen=True)
+class ResourceCurves:
+    """`proxy` is None for a resource that is off-line, or that has nothing to build a curve from."""
+
+    resource: Resource
+    """With the fuel shares of its offer, where that has any."""
+    submitted: dict[str, Curve]
+    rule: str
+    proxy: Curve | None
+    cap: Curve | None
+    """None where it needs a fuel price that the case does not give."""
+    floor: float
+    heat_rates: Curve | None
+    prices: cap.FuelPrices | None
+    paired_with_cap: Floats
+    notices: list[Notice]
+
+
+def resource_curves(inputs: CurveInputs, output_mw: float | None, rules: Rules) -> ResourceCurves:
+    resource = inputs.resource
+    floor = cap.mitigated_offer_floor(resource, rules)
+    notices: list[Notice] = []
+    submitted = _valid_offers(resource, inputs.offers, rules, notices) if resource.on_line else {}
+    proxy = proxy_curve(resource, submitted, output_mw, rules) if resource.on_line else None
+    if proxy is None:
+        return ResourceCurves(resource, {}, "off", None, None, floor, None, None, pair(None, None), notices)
+    if proxy.rule in FROM_TELEMETRY and resource.status not in NOT_DISPATCHED:
+        use = "it is held at" if proxy.rule == "held" else "its schedule is"
+        message = f"no valid offer and no Output Schedule, so {use} its telemetered output (6.4.3)"
+        notices.append(Notice("default", resource.resource, message))
+    for offer in inputs.offers:
+        if offer.curve in submitted and (offer.fip_percent, offer.fop_percent) != (None, None):
+            resource = resource._replace(fip_percent=offer.fip_percent, fop_percent=offer.fop_percent)
+    heat_rates = _heat_rates(resource, inputs.heat_rates, rules, notices)
+    needs_oil = heat_rates is not None and cap.fuel_shares(resource)[1] > 0
+    priced = inputs.fip is not None and (inputs.fop is not None or not needs_oil)
+    prices = cap.FuelPrices(inputs.fip or 0.0, inputs.fop or 0.0) if priced else None
+    if outright := cap.outright_cap(resource, rules):
+        offer_cap: Curve | None = flat_curve(resource, outright[0])
+    else:
+        offer_cap = prices and cap.mitigated_offer_cap(resource, heat_rates, prices, rules)
+    curve = _covering(proxy.curve, *inputs.range_mw)
+    paired = pair(curve, offer_cap)
+    return ResourceCurves(
+        resource, submitted, proxy.rule, curve, offer_cap, floor, heat_rates, prices, paired, notices
+    )
+
+
+def _valid_offers(
+    resource: Resource, offers: tuple[Offer, ...], rules: Rules, notices: list[Notice]
+) -> dict[str, Curve]:
+    """The offers that break no rule, by kind. The others are rejected, not clipped."""
+
+    def reject(kinds: str, cause: str) -> None:
+        notices.append(Notice("rejected", resource.resource, f"{kinds} offer rejected: {cause}"))
+
+    valid = {}
+    for offer in offers:
+        broken = broken_offer_rules(offer.points, rules, resource.offer_floor, resource.offer_cap)
+        if offer.curve != "energy" and not (resource.dsr and resource.output_schedule_mw is not None):
+            broken.append("only a Dynamically Scheduled Resource with a schedule may submit it (6.4.3)")
+        if broken:
+            reject(offer.curve, "; ".join(broken))
+        else:
+            valid[offer.curve] = Curve(offer.points)
+    if resource.dsr and resource.output_schedule_mw is not None and valid:
+        if not ("inc" in valid and "dec" in valid):
+            message = "a DSR without both an inc and a dec curve follows its Output Schedule (6.5.7.3(3))"
+            notices.append(Notice("default", resource.resource, message))
+        elif dsr_curves_cross(resource, resource.output_schedule_mw, valid["dec"], valid["inc"], rules):
+            reject("inc and dec", "at the schedule the dec curve is above the inc curve (4.4.9.3.1)")
+            del valid["inc"], valid["dec"]
+    return valid
+
+
+def _heat_rates(
+    resource: Resource, points: tuple[Point, ...], rules: Rules, notices: list[Notice]
+) -> Curve | None:
+    if not points:
+        return None
+    mws, rates = zip(*points, strict=True)
+    rising = tuple(accumulate(rates, max))
+    if rising != rates:
+        notices.append(
+            Notice("default", resource.resource, "its heat rates dip, so they are made non-decreasing")
+        )
+    matters = len(rules.capacity_factor_multipliers) > 1 and rules.mitigation != "none"
+    if matters and resource.capacity_factor_percent is None:
+        message = "no capacity factor, so its cap takes the lowest multiplier (4.4.9.4.1)"
+        notices.append(Notice("default", resource.resource, message))
+    return Curve(zip(mws, rising, strict=True))
+
+
+def _covering(curve: Curve, low_mw: float, high_mw: float) -> Curve:
+    """The curve held flat out to any dispatch limit that telemetry has put beyond it."""
+    below = [(low_mw, curve.price[0])] if low_mw < curve.mw[0] else []
+    above = [(high_mw, curve.price[-1])] if high_mw > curve.mw[-1] else []
+    return Curve([*below, *curve.points, *above]) if below or above else curve

@@ -1,0 +1,1 @@
+"""Settlement prices, scarcity pricing and administrative prices."""

@@ -1,0 +1,1 @@
+"""One dispatch as a linear program. Knows no ERCOT rule."""

@@ -1,0 +1,110 @@
+"""Supply curves as straight segments in flat arrays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sced.model.arrays import Floats, Ints, Mask
+from sced.model.curve_set import CurveSet
+
+
+@dataclass(frozen=True)
+class Supply:
+    """Each unit's range, covered by segments of some width in order of unit and MW.
+
+    A unit is anything with a rising price: a resource, an island's imbalance, or a constraint's flow.
+    """
+
+    low_mw: Floats
+    high_mw: Floats
+    unit: Ints
+    start_mw: Floats
+    end_mw: Floats
+    start_price: Floats
+    slope: Floats
+
+    @staticmethod
+    def of(curves: CurveSet, low_mw: Floats, high_mw: Floats) -> Supply:
+        """The part of each curve between the limits."""
+        first = np.flatnonzero((np.diff(curves.resource) == 0) & (np.diff(curves.mw) > 0))
+        start_mw, end_mw = curves.mw[first], curves.mw[first + 1]
+        slope = (curves.price[first + 1] - curves.price[first]).clip(0) / (end_mw - start_mw)
+        whole = Supply(low_mw, high_mw, curves.resource[first], start_mw, end_mw, curves.price[first], slope)
+        return whole.between(low_mw, high_mw)
+
+    @staticmethod
+    def steps(edges_mw: Floats, prices: Floats) -> Supply:
+        """A unit for each row: flat at each price between one edge and the next."""
+        unit = np.repeat(np.arange(len(prices)), prices.shape[1])
+        ends = edges_mw[:, :-1].ravel(), edges_mw[:, 1:].ravel()
+        whole = Supply(edges_mw[:, 0], edges_mw[:, -1], unit, *ends, prices.ravel(), np.zeros(prices.size))
+        return whole.between(whole.low_mw, whole.high_mw)
+
+    @staticmethod
+    def joined(*parts: Supply) -> Supply:
+        """The units of one part after those of another."""
+        firsts = np.cumsum([0, *(part.count for part in parts[:-1])])
+        unit = np.concatenate([part.unit + first for part, first in zip(parts, firsts, strict=True)])
+        names = ("low_mw", "high_mw", "start_mw", "end_mw", "start_price", "slope")
+        return Supply(
+            unit=unit, **{name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+        )
+
+    @property
+    def count(self) -> int:
+        return len(self.low_mw)
+
+    @cached_property
+    def width_mw(self) -> Floats:
+        return self.end_mw - self.start_mw
+
+    @cached_property
+    def end_price(self) -> Floats:
+        return self.start_price + self.slope * self.width_mw
+
+    def between(self, low_mw: Floats, high_mw: Floats) -> Supply:
+        """The same curves within narrower limits."""
+        start_mw = np.maximum(self.start_mw, low_mw[self.unit])
+        end_mw = np.minimum(self.end_mw, high_mw[self.unit])
+        price = self.start_price + self.slope * (start_mw - self.start_mw)
+        kept = end_mw > start_mw
+        return Supply(
+            low_mw, high_mw, self.unit[kept], start_mw[kept], end_mw[kept], price[kept], self.slope[kept]
+        )
+
+    def only(self, units: Mask) -> Supply:
+        """Some of the units, numbered afresh."""
+        kept = units[self.unit]
+        segments = (values[kept] for values in (self.start_mw, self.end_mw, self.start_price, self.slope))
+        return Supply(
+            self.low_mw[units], self.high_mw[units], (units.cumsum() - 1)[self.unit[kept]], *segments
+        )
+
+    def total(self, by_segment: Floats) -> Floats:
+        return np.bincount(self.unit, by_segment, self.count).astype(float, copy=False)
+
+    def output_at(self, price: Floats) -> Floats:
+        """The least MW at which each unit's curve reaches its price."""
+        above = price[self.unit] - self.start_price
+        return self.low_mw + self.total((above / np.maximum(self.slope, 1e-200)).clip(0, self.width_mw))
+
+    def prices_around(self, mw: Floats, margin_mw: float) -> tuple[Floats, Floats]:
+        """The price of each unit's last MW and of its next; infinite at its limits.
+
+        Corners within `margin_mw` count as reached.
+        """
+        at_mw = mw[self.unit]
+        price = self.start_price + self.slope * (at_mw - self.start_mw).clip(0, self.width_mw)
+        last, following = np.full(self.count, -np.inf), np.full(self.count, np.inf)
+        begun, unfinished = at_mw > self.start_mw + margin_mw, at_mw < self.end_mw - margin_mw
+        np.maximum.at(last, self.unit[begun], price[begun])
+        np.minimum.at(following, self.unit[unfinished], price[unfinished])
+        return last, following
+
+    def cost(self, mw: Floats) -> Floats:
+        """The area under each unit's curve from its lower limit, $/h."""
+        taken_mw = (mw[self.unit] - self.start_mw).clip(0, self.width_mw)
+        return self.total(taken_mw * (self.start_price + self.slope * taken_mw / 2))

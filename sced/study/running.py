@@ -1,0 +1,122 @@
+"""Run a case from Python."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sced.dispatch.mitigation_methods import MitigationFunction
+from sced.dispatch.options import Options
+from sced.io.case_files import load_case
+from sced.io.rule_files import load_rules
+from sced.market.simulation import SettledRun, Simulation
+from sced.market.tables import result_table
+from sced.model import cells
+from sced.model.case import Case
+from sced.model.errors import InputError, Problem, quoted
+from sced.model.result import Result
+from sced.model.rules import Rules
+
+CaseLike = Case | str | Path
+RulesLike = Rules | str | Path | None
+CASE_OVERRIDES = ("fip", "fop", "demand", "regulation", "starting_pnm")
+
+
+def prepare(
+    case: CaseLike, rules: RulesLike = None, overrides: Mapping[str, Any] | None = None
+) -> tuple[Case, Rules]:
+    """The case and the rules that apply to it. Overrides beat the case's SWCAP, which beats the rule set's."""
+    case = case.checked() if isinstance(case, Case) else load_case(case)
+    overrides = dict(overrides or {})
+    if settings := {key: overrides.pop(key) for key in CASE_OVERRIDES if key in overrides}:
+        by_run = [fuel for fuel in ("fip", "fop") if fuel in settings]
+        case = case.replace(intervals=case.intervals.drop(columns=by_run), **settings)
+    own_cap = {} if case.settings.swcap is None else {"swcap": case.settings.swcap}
+    return case, load_rules(rules or case.settings.rules, own_cap | overrides)
+
+
+def run(
+    case: CaseLike,
+    rules: RulesLike = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    engine: str = "highs",
+    solver: str = "highs",
+    strict: bool = False,
+    mitigation: MitigationFunction | None = None,
+    constraints: Callable[[Any], object] | None = None,
+) -> Result:
+    """Run the two-step SCED for each of a case's intervals.
+
+    Args:
+        case: a Case, or anything that `load_case` reads.
+        rules: a built-in name, a rule file or a Rules; by default the case's own.
+        overrides: rule fields or case settings to change, as `--set` does.
+        engine: "highs" or "pyomo".
+        solver: the solver that the "pyomo" engine drives.
+        strict: make a rejected offer an error.
+        mitigation: a function from an OfferToMitigate to a Curve, in place of the rule set's method.
+        constraints: a function that adds linear constraints on `model.base_point_mw` to a Pyomo model.
+            Both steps of every run observe them.
+    """
+    simulation = Simulation(
+        *prepare(case, rules, overrides), Options(engine, solver, strict, mitigation, constraints)
+    )
+    return result_of(simulation, list(simulation.runs()))
+
+
+def result_of(simulation: Simulation, runs: Sequence[SettledRun]) -> Result:
+    return Result(simulation.case.name, simulation.rules, lambda name: result_table(name, simulation, runs))
+
+
+def run_number(times: Sequence[pd.Timestamp], interval: object) -> int:
+    """Which run starts at `interval`: a time stamp, or a time of day if only one run has it."""
+    text = str(interval).strip()
+    matches = [at for at, time in enumerate(times) if text.zfill(5) == time.strftime("%H:%M")]
+    if not matches:
+        try:
+            instant = cells.parse_time(text)
+        except ValueError as error:
+            raise InputError(
+                Problem(f"the interval {quoted(text)} {error}", "Write 2012-07-31T17:05.")
+            ) from None
+        matches = [at for at, time in enumerate(times) if time.timestamp() == instant.timestamp()]
+    if len(matches) != 1:
+        remedy = (
+            f"Runs go from {times[0].isoformat()} to {times[-1].isoformat()}."
+            if times
+            else "The case has no times."
+        )
+        raise InputError(Problem(f"{len(matches) or 'no'} runs start at {quoted(text)}", remedy))
+    return matches[0]
+
+
+def run_at(simulation: Simulation, interval: object = None) -> SettledRun:
+    """The run at `interval`, or the first, after the runs that lead up to it."""
+    number = 0 if interval is None else run_number(simulation.case.times, interval)
+    return next(islice(simulation.runs(), number, None))
+
+
+def pyomo_model(
+    case: CaseLike,
+    rules: RulesLike = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    step: int = 2,
+    interval: object = None,
+) -> Any:
+    """One step's linear program as a Pyomo model, with blocks cut finely around the answer.
+
+    It holds the constraints that bind, and those loaded to half their limits in the base case. To add a constraint and keep the answer exact and
+    secure, pass `constraints` to `run` instead.
+    """
+    from sced.solver.pyomo_engine import model_around
+
+    if step not in (1, 2):
+        raise InputError(Problem(f"there is no step {step}", "Use 1 or 2."))
+    simulation = Simulation(*prepare(case, rules, overrides))
+    steps = run_at(simulation, interval).run.steps
+    problem, dispatch = (steps.step_1, steps.reference) if step == 1 else (steps.step_2, steps.final)
+    return model_around(problem, dispatch, simulation.case.resources.resource.tolist())
