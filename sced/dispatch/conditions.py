@@ -63,6 +63,12 @@ class Timetable:
         self._output: dict[int, dict[date, float]] = {}
         for name, month, mwh in row_tuples(case.monthly_output, ["resource", "month", "mwh"]):
             self._output.setdefault(self._position[name], {})[month] = mwh
+        self._awards: dict[float, list[tuple[int, str, float]]] = {}
+        for hour, name, service, mw, kind in row_tuples(case.awards, case.awards.columns):
+            if kind != "load":
+                self._awards.setdefault(hour.timestamp() // 3600, []).append(
+                    (self._position[name], f"{service}_mw", mw)
+                )
         self._gaps = [(b - a).total_seconds() / 60 for a, b in zip(case.times, case.times[1:], strict=False)]
         self.notices = self.loads.notices + self._spacing_notices()
 
@@ -87,6 +93,9 @@ class Timetable:
                 at = self._position[row.pop("resource")]
                 standing_mw[at] = row.pop("telemetered_mw", standing_mw[at])
                 resources[at] = resources[at]._replace(**row) if row else resources[at]
+        for at, responsibility, mw in self._awards.get(time.timestamp() // 3600, []) if time else []:
+            held: dict[str, Any] = {responsibility: getattr(resources[at], responsibility) + mw}
+            resources[at] = resources[at]._replace(**held)
         gap = self._gaps[min(run, len(self._gaps) - 1)] if self._gaps else np.inf
         return Conditions(
             time=time,

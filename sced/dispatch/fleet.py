@@ -166,8 +166,6 @@ def submitted_offers(case: Case) -> dict[str, list[Offer]]:
     for key, row in zip(
         keys, row_tuples(case.offers, ["mw", "price", "fip_percent", "fop_percent"]), strict=True
     ):
-        # Times are compared in UTC, since the two halves of the repeated hour are equal on the clock.
-        key = (*key[:2], *(time and time.tz_convert("UTC") for time in key[2:])) if any(key[2:]) else key
         points.setdefault(key, []).append(row[:2])
         if row[2:] != (None, None):
             shares[key] = row[2:]

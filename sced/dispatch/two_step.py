@@ -17,8 +17,9 @@ from sced.model.arrays import Floats, Ints, Mask
 from sced.model.network import Network
 from sced.model.rules import Rules
 from sced.offers.mitigation import PairedCurves
-from sced.solver.loop import Dispatch, Problem, solve
+from sced.solver.loop import solve
 from sced.solver.market_form import AT_CORNER_MW
+from sced.solver.problem import Dispatch, DispatchProblem
 from sced.solver.program import Rows
 from sced.solver.supply import Supply
 
@@ -27,9 +28,9 @@ from sced.solver.supply import Supply
 class TwoSteps:
     """What each step was asked and what it found."""
 
-    step_1: Problem
+    step_1: DispatchProblem
     reference: Dispatch
-    step_2: Problem
+    step_2: DispatchProblem
     final: Dispatch
     mitigated: PairedCurves
     unmitigated: Dispatch | None
@@ -53,7 +54,7 @@ def two_steps(
     """`last` is the run before, which only makes this one quicker."""
     everything = np.ones(len(grid.grid.network.elements), bool)
     penalty = partial(max_shadow_prices, grid.grid, rules=rules)
-    whole = Problem(
+    whole = DispatchProblem(
         fleet.supply, fleet.supply, power_balance(grid, rules), grid, everything, penalty, side_rows
     )
 
@@ -67,7 +68,7 @@ def two_steps(
     step_1 = _competitive_only(whole, grid.grid.network, verdicts)
     reference = solve(step_1, options.new_engine(), last and last.reference)
 
-    def with_curves(curves: PairedCurves) -> Problem:
+    def with_curves(curves: PairedCurves) -> DispatchProblem:
         return replace(whole, supply=Supply.of(curves.curves, fleet.ldl_mw, fleet.hdl_mw))
 
     def prices_with(curves: PairedCurves) -> Floats:
@@ -95,7 +96,7 @@ def two_steps(
     return TwoSteps(step_1, reference, step_2, final, mitigated, unmitigated, verdicts, hour)
 
 
-def _competitive_only(whole: Problem, network: Network, verdicts: list[Verdict]) -> Problem:
+def _competitive_only(whole: DispatchProblem, network: Network, verdicts: list[Verdict]) -> DispatchProblem:
     """Step 1 observes the constraints marked competitive, and those that passed the test."""
     grid = whole.grid.grid
     passed = np.array([verdict.key for verdict in verdicts if verdict.competitive], np.intp)
@@ -108,7 +109,7 @@ def _competitive_only(whole: Problem, network: Network, verdicts: list[Verdict])
     return replace(whole, watched=watched, penalty=penalty)
 
 
-def _reaches_a_non_competitive_constraint(step_1: Problem, reference: Dispatch) -> bool:
+def _reaches_a_non_competitive_constraint(step_1: DispatchProblem, reference: Dispatch) -> bool:
     """If step 1 reaches none, it solves step 2 as well: each mitigated curve still meets its price there."""
     grid = step_1.grid.grid
     keys, _ = grid.loaded(

@@ -49,6 +49,15 @@ class Grid:
         limit_mw[after] = self.network.emergency_limit_mw[element[after]]
         return limit_mw
 
+    def unaffected(self, keys: Ints) -> Mask:
+        """Whether each post-contingency constraint's flow is the base case's, whatever the dispatch."""
+        if not len(keys):
+            return np.zeros(0, bool)
+        return (
+            abs(self.contingencies.outage_weights(self.element(keys), self.contingency(keys))).sum(axis=1)
+            < 1e-10
+        )
+
     def loaded(self, flow_mw: Floats, share: float, margin_mw: float, watched: Mask) -> tuple[Ints, Floats]:
         """Every constraint on a watched element within `margin_mw` of `share` of its limit, and its flow."""
         base_mw = self._weights @ flow_mw

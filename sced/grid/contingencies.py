@@ -8,6 +8,7 @@ share of its limit, and a branch that close to its limit is checked against all 
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -85,7 +86,7 @@ class Contingencies:
         scaled = self_flows * np.maximum(abs(reactance_pu), 1e-2)
         if np.linalg.svd(scaled, compute_uv=False)[-1] > 1e-12:
             return
-        sizes = [abs(np.linalg.det(scaled[a:b, a:b])) for a, b in zip(starts, starts[1:], strict=False)]
+        sizes = [abs(np.linalg.det(scaled[a:b, a:b])) for a, b in pairwise(starts)]
         message = (
             f"after '{self.names[first + int(np.argmin(sizes))]}' the reactances round a loop add to zero"
         )

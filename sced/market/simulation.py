@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from sced.model.arrays import Floats
 from sced.model.case import Case
 from sced.model.clock import CENTRAL
 from sced.model.errors import InputError, Problem
+from sced.model.result import Origin
 from sced.model.rules import Rules
 from sced.pricing.administrative import Emergency, administrative_prices
 from sced.pricing.offer_cap import PeakerNetMargin, peaking_operating_cost
@@ -58,6 +60,17 @@ class Simulation:
         if case.settings.starting_pnm is not None and not (case.times and self.points.has_hubs):
             remedy = "Give the runs intervals and some buses a hub, or remove starting_pnm."
             raise InputError(Problem("the Peaker Net Margin needs times and a hub average", remedy))
+
+    @cached_property
+    def origin(self) -> Origin:
+        case = self.case
+        return Origin(
+            case=case.name,
+            input_hash=case.digest(),
+            engine=self.options.engine,
+            settings=case.settings,
+            rules=self.rules,
+        )
 
     def runs(self, state: State | None = None) -> Iterator[SettledRun]:
         """Each run in turn, from the start or from an earlier run's state."""

@@ -1,20 +1,34 @@
 """Runs laid out as the result tables."""
 
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sced.market import rows
-from sced.market.simulation import SettledRun, Simulation
+from sced.market.simulation import SettledRun, Simulation, State
 from sced.model.case import Case
 from sced.model.clock import CENTRAL
 from sced.model.conform import TEXT
+from sced.model.result import Result
+
+_BATCH_RUNS = 12
 
 
-def result_table(name: str, simulation: Simulation, runs: Sequence[SettledRun]) -> pd.DataFrame:
+def result_of(simulation: Simulation, runs: Sequence[SettledRun]) -> Result:
+    return Result(lambda: simulation.origin, lambda name: _table(name, simulation, runs), simulation.case)
+
+
+def in_batches(simulation: Simulation, state: State | None = None) -> Iterator[tuple[Result, State]]:
+    """A few runs at a time, so that a long simulation needs no more memory than a short one."""
+    runs = simulation.runs(state)
+    while batch := list(islice(runs, _BATCH_RUNS)):
+        yield result_of(simulation, batch), batch[-1].state
+
+
+def _table(name: str, simulation: Simulation, runs: Sequence[SettledRun]) -> pd.DataFrame:
     """One table, for some of a simulation's runs."""
     if name == "settlement_prices":
         return _settlement_prices(simulation, runs)

@@ -37,6 +37,7 @@ class Case:
     loads: pd.DataFrame
     telemetry: pd.DataFrame
     overrides: pd.DataFrame
+    awards: pd.DataFrame
     intervals: pd.DataFrame
     settings: Settings
     name: str
@@ -113,4 +114,8 @@ def _run_times(tables: dict[str, pd.DataFrame], findings: Findings) -> tuple[pd.
         for column in ("start", "end", "expires"):
             message = "the offer has a time but the run has none"
             report_rows(offers, offers[column].notna(), column, message, remedy, findings)
+        awards = tables["awards"]
+        report_rows(
+            awards, awards.hour.notna(), "hour", "the award has a time but the run has none", remedy, findings
+        )
     return tuple(times)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from sced.model import limits
-from sced.model.conform import cell_problem, report_rows, report_unknown
+from sced.model.conform import cell_problem, report_off_the_clock, report_rows, report_unknown
 from sced.model.errors import Findings, Notice, quoted, suggest
 from sced.model.resource import STATUSES
 
@@ -36,6 +36,11 @@ def check_case(tables: Tables, findings: Findings) -> None:
     _check_resources(tables["resources"], tables["telemetry"], findings)
     _check_curves(tables["offers"], tables["heat_rates"], findings)
     _check_loads(tables["loads"], findings)
+    awards = tables["awards"]
+    report_unknown(
+        awards[awards.kind != "load"], "resource", tables["resources"].resource, "resource", findings
+    )
+    report_off_the_clock(awards, "hour", 60, findings)
     overrides, output = tables["overrides"], tables["monthly_output"]
     message = "LDL {ldl_mw:g} is above HDL {hdl_mw:g}"
     report_rows(overrides, overrides.ldl_mw > overrides.hdl_mw, "ldl_mw", message, "Lower it.", findings)

@@ -10,6 +10,8 @@ _COMPETITIVE = Column("competitive", "flag")
 _MAX_SHADOW_PRICE = Column("max_shadow_price", unit="$/MW", minimum=0)
 _MW = Column("mw", required=True)
 _FUEL_SHARES = tuple(Column(name, minimum=0, maximum=100) for name in ("fip_percent", "fop_percent"))
+SERVICE = Column("service", "text", required=True, choices=("reg_up", "reg_down", "rrs", "non_spin"))
+RESPONSIBILITIES = tuple(Column(f"{service}_mw", minimum=0, default=0.0) for service in SERVICE.choices)
 
 BUSES = Schema(
     "buses",
@@ -75,7 +77,7 @@ RESOURCES = Schema(
         Column("ramp_down_mw_per_min", minimum=0),
         Column("ldl_mw"),
         Column("hdl_mw"),
-        *(Column(f"{name}_mw", minimum=0, default=0.0) for name in ("reg_up", "reg_down", "rrs", "non_spin")),
+        *RESPONSIBILITIES,
         Column("commercial_date", "date"),
         Column("vom", unit="$/MWh", default=0.0),
         Column("capacity_factor_percent", minimum=0, maximum=100),
@@ -152,6 +154,17 @@ OVERRIDES = Schema(
     ),
     key=("resource", "interval"),
 )
+AWARDS = Schema(
+    "awards",
+    (
+        Column("hour", "time", required=True),
+        name_column("resource"),
+        SERVICE,
+        replace(_MW, minimum=0),
+        Column("kind", "text", default="generation", choices=("generation", "load")),
+    ),
+    other_columns=True,
+)
 INTERVALS = Schema(
     "intervals",
     (
@@ -171,6 +184,6 @@ CASE_SCHEMAS = {
     schema.name: schema
     for schema in (
         *NETWORK_SCHEMAS,
-        *(RESOURCES, OFFERS, HEAT_RATES, MONTHLY_OUTPUT, LOADS, TELEMETRY, OVERRIDES, INTERVALS),
+        *(RESOURCES, OFFERS, HEAT_RATES, MONTHLY_OUTPUT, LOADS, TELEMETRY, OVERRIDES, AWARDS, INTERVALS),
     )
 }

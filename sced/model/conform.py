@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from sced.model import cells
 from sced.model.clock import CENTRAL
@@ -49,6 +50,14 @@ def report_rows(
         rows = table[faulty]
         for row, values in zip(rows.index, rows.to_dict("records"), strict=True):
             findings.problems.append(cell_problem(table, row, column, message.format_map(values), remedy))
+
+
+def report_off_the_clock(table: pd.DataFrame, column: str, minutes: int, findings: Findings) -> None:
+    """Record each time that does not start a period of so many minutes."""
+    times = table[column].dt
+    stray = (times.minute % minutes > 0) | (times.second > 0)
+    message = f"{{{column}}} does not start a {minutes}-minute period"
+    report_rows(table, stray, column, message, "Give the time at which the period starts.", findings)
 
 
 def report_unknown(table: pd.DataFrame, column: str, known: Any, what: str, findings: Findings) -> None:
@@ -141,6 +150,8 @@ def _typed(
     if column.kind == "number" and values.dtype.kind in "iuf":
         typed: Any = values.to_numpy(float, na_value=np.nan, copy=True)
         blank = np.isnan(typed)
+    elif column.kind == "number" and (plain := _plain_numbers(values, mark)) is not None:
+        typed, blank = plain, np.isnan(plain)
     elif column.kind != "text" and values.dtype == dtype:
         typed, blank = values.array.copy(), values.isna().to_numpy()
     else:
@@ -156,6 +167,18 @@ def _typed(
         elif column.default is not None:
             typed[blank] = column.default
     return typed
+
+
+def _plain_numbers(values: pd.Series, mark: str | None) -> Any:
+    """A column of text as numbers, quickly, if every cell is blank or a plain finite number; else None."""
+    if mark != "." or values.dtype != TEXT:
+        return None
+    filled = values.where(values != "")
+    try:
+        numbers = pa.array(filled).cast(pa.float64()).to_numpy(zero_copy_only=False).copy()
+    except pa.ArrowInvalid:
+        return None
+    return numbers if np.isfinite(numbers).sum() == filled.count() else None
 
 
 def _parsed(

@@ -1,5 +1,6 @@
 """A typed table's rows as plain Python values."""
 
+from collections import namedtuple
 from collections.abc import Iterable
 from typing import Any
 
@@ -17,3 +18,9 @@ def cell_values(column: pd.Series) -> list[Any]:
 def row_tuples(table: pd.DataFrame, columns: Iterable[str]) -> list[tuple[Any, ...]]:
     """These columns of each row, as `cell_values` gives them."""
     return list(zip(*(cell_values(table[column]) for column in columns), strict=True))
+
+
+def records(table: pd.DataFrame) -> list[Any]:
+    """Each row as a named tuple of `cell_values`."""
+    row = namedtuple("row", table.columns)  # type: ignore[misc]
+    return [row(*values) for values in row_tuples(table, table.columns)]

@@ -1,25 +1,30 @@
 """The result of a case's runs: a set of tables."""
 
 from collections.abc import Callable
+from functools import cached_property
 from html import escape
 
 import pandas as pd
+from pydantic import BaseModel, ConfigDict
 
+from sced.model.case import Case
+from sced.model.result_schemas import RESULT_SCHEMAS
 from sced.model.rules import Rules
+from sced.model.settings import Settings
 
-TABLES = (
-    "base_points",
-    "lmps",
-    "constraints",
-    "curves",
-    "summary",
-    "flows",
-    "notices",
-    "settlement_prices",
-    "competitiveness",
-    "flags",
-    "overrides",
-)
+TABLES = tuple(RESULT_SCHEMAS)
+
+
+class Origin(BaseModel):
+    """What a result was made from: the content of run.json."""
+
+    model_config = ConfigDict(frozen=True)
+
+    case: str
+    input_hash: str
+    engine: str
+    settings: Settings
+    rules: Rules
 
 
 class Result:
@@ -37,10 +42,21 @@ class Result:
     flags: pd.DataFrame
     overrides: pd.DataFrame
 
-    def __init__(self, name: str, rules: Rules, table: Callable[[str], pd.DataFrame]) -> None:
-        self.name = name
-        self.rules = rules
+    def __init__(
+        self, origin: Callable[[], Origin], table: Callable[[str], pd.DataFrame], case: Case | None = None
+    ) -> None:
+        self._origin = origin
+        self.case = case
+        """None for a result read from a folder."""
         self._table = table
+
+    @cached_property
+    def origin(self) -> Origin:
+        return self._origin()
+
+    @property
+    def rules(self) -> Rules:
+        return self.origin.rules
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name not in TABLES:
@@ -52,11 +68,16 @@ class Result:
         return sorted({*super().__dir__(), *TABLES})
 
     def __reduce__(self) -> tuple:
-        return Result, (self.name, self.rules, {name: getattr(self, name) for name in TABLES}.__getitem__)
+        return Result, (
+            self.origin.model_copy,
+            {name: getattr(self, name) for name in TABLES}.__getitem__,
+            self.case,
+        )
 
     def __repr__(self) -> str:
-        runs, low, high = len(self.summary), self.lmps.lmp.min(), self.lmps.lmp.max()
-        return f"<Result of {self.name!r} under {self.rules.name}: {runs} run{'s' * (runs > 1)}, LMPs {low:,.2f} to {high:,.2f} $/MWh>"
+        prices = f"LMPs {self.lmps.lmp.min():,.2f} to {self.lmps.lmp.max():,.2f} $/MWh"
+        runs = "1 run" if len(self.summary) == 1 else f"{len(self.summary)} runs"
+        return f"<Result of {self.origin.case!r} under {self.rules.name}: {runs}, {prices}>"
 
     def _repr_html_(self) -> str:
         """The summary that a notebook shows."""

@@ -46,6 +46,12 @@ class ResourceCurves:
     paired_with_cap: Floats
     notices: list[Notice]
 
+    @property
+    def added_points(self) -> list[Point]:
+        """The proxy curve's points that no submitted curve has."""
+        submitted = {point for offer in self.submitted.values() for point in offer.points}
+        return [point for point in self.proxy.points if point not in submitted] if self.proxy else []
+
 
 def resource_curves(inputs: CurveInputs, output_mw: float | None, rules: Rules) -> ResourceCurves:
     resource = inputs.resource
@@ -77,21 +83,21 @@ def resource_curves(inputs: CurveInputs, output_mw: float | None, rules: Rules) 
     )
 
 
+def rejection(resource: Resource, kind: str, broken: list[str]) -> Notice:
+    return Notice("rejected", resource.resource, f"{kind} offer rejected: {'; '.join(broken)}")
+
+
 def _valid_offers(
     resource: Resource, offers: tuple[Offer, ...], rules: Rules, notices: list[Notice]
 ) -> dict[str, Curve]:
     """The offers that break no rule, by kind. The others are rejected, not clipped."""
-
-    def reject(kinds: str, cause: str) -> None:
-        notices.append(Notice("rejected", resource.resource, f"{kinds} offer rejected: {cause}"))
-
     valid = {}
     for offer in offers:
         broken = broken_offer_rules(offer.points, rules, resource.offer_floor, resource.offer_cap)
         if offer.curve != "energy" and not (resource.dsr and resource.output_schedule_mw is not None):
             broken.append("only a Dynamically Scheduled Resource with a schedule may submit it (6.4.3)")
         if broken:
-            reject(offer.curve, "; ".join(broken))
+            notices.append(rejection(resource, offer.curve, broken))
         else:
             valid[offer.curve] = Curve(offer.points)
     if resource.dsr and resource.output_schedule_mw is not None and valid:
@@ -99,7 +105,8 @@ def _valid_offers(
             message = "a DSR without both an inc and a dec curve follows its Output Schedule (6.5.7.3(3))"
             notices.append(Notice("default", resource.resource, message))
         elif dsr_curves_cross(resource, resource.output_schedule_mw, valid["dec"], valid["inc"], rules):
-            reject("inc and dec", "at the schedule the dec curve is above the inc curve (4.4.9.3.1)")
+            broken = ["at the schedule the dec curve is above the inc curve (4.4.9.3.1)"]
+            notices.append(rejection(resource, "inc and dec", broken))
             del valid["inc"], valid["dec"]
     return valid
 

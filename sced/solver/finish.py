@@ -64,7 +64,8 @@ def _newton(market: Market, priced: Mask, start: Answer, steps: int) -> Answer |
             elasticity = supply.total(response * ((wish_mw > low_mw) & (wish_mw < high_mw)))
             direction = _direction(matrix, elasticity, gap_mw)
             price_change = np.append(direction @ matrix, direction)[supply.unit]
-            length = _step_length(direction @ gap_mw, price_change, response, wish_mw, low_mw, high_mw)
+            gain, noise = direction @ gap_mw, 0.1 * gap_tolerance_mw * abs(direction).max()
+            length = _step_length(gain, noise, price_change, response, (wish_mw, low_mw, high_mw))
             duals[priced] += length * direction
             wish_mw += length * price_change * response
         mw = (mw + move_mw).clip(supply.low_mw, supply.high_mw)
@@ -97,9 +98,13 @@ def _direction(matrix: Floats, elasticity: Floats, gap_mw: Floats) -> Floats:
 
 
 def _step_length(
-    gain: float, price_change: Floats, response: Floats, wish_mw: Floats, low_mw: Floats, high_mw: Floats
+    gain: float, noise: float, price_change: Floats, response: Floats, wishes: tuple[Floats, Floats, Floats]
 ) -> float:
-    """Where along the direction the dual objective stops rising. Its slope starts at `gain`."""
+    """Where along the direction the dual objective stops rising. Its slope starts at `gain`.
+
+    A slope under `noise` is rounding in the gap, and no reason to go past the full step.
+    """
+    wish_mw, low_mw, high_mw = wishes
     rate = price_change * response
     moving = ((rate > 0) & (wish_mw < high_mw)) | ((rate < 0) & (wish_mw > low_mw))
     price_change, rate, wish_mw, low_mw, high_mw = (
@@ -111,12 +116,14 @@ def _step_length(
         return gain - price_change @ ((wish_mw + length * rate).clip(low_mw, high_mw) - now_mw)
 
     at_one = slope(1.0)
-    if abs(at_one) <= 1e-9 * gain:
+    if gain <= 0 or -1e-9 * gain <= at_one <= noise:
         return 1.0
     corners = np.append((low_mw - wish_mw) / rate, (high_mw - wish_mw) / rate)
     within = (corners > 0) & (corners < 1) if at_one < 0 else corners > 1
     lengths = np.sort(np.append(corners[within], [0.0, 1.0] if at_one < 0 else [1.0]))
     low, high = 0, len(lengths) - 1
+    if at_one > 0:
+        gain -= noise / 2
     if slope(lengths[high]) >= 0:
         return 1.0
     while high - low > 1:

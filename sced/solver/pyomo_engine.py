@@ -9,6 +9,7 @@ from pyomo.repn import generate_standard_repn
 
 from sced.model.errors import InputError, Problem, SolverError
 from sced.solver import loop
+from sced.solver.problem import Dispatch, DispatchProblem
 from sced.solver.program import Answer, Program, Rows
 
 # A user's constraint is meant to hold at any cost. If even this cannot buy it, the run fails.
@@ -81,9 +82,7 @@ def build_model(program: Program, resources: Sequence[Any], constraints: Sequenc
     return model
 
 
-def model_around(
-    problem: loop.Problem, dispatch: loop.Dispatch, resources: Sequence[str]
-) -> pyo.ConcreteModel:
+def model_around(problem: DispatchProblem, dispatch: Dispatch, resources: Sequence[str]) -> pyo.ConcreteModel:
     """A finished dispatch as a model that gives the same answer when it is solved."""
     supply, grid = problem.supply, problem.grid.grid
     blocks = loop.first_blocks(supply, dispatch.resource_price)

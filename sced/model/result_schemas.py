@@ -1,0 +1,59 @@
+"""The tables of a result. docs/results.md describes each column."""
+
+from math import inf
+
+from sced.model.schema import Column, Kind, Schema
+
+_NAMES = {
+    "resource",
+    "bus",
+    "branch",
+    "from_bus",
+    "to_bus",
+    "constraint",
+    "settlement_point",
+    "owner",
+    "proxy",
+}
+_WORDS = {
+    "stage",
+    "curve",
+    "kind",
+    "subject",
+    "message",
+    "contingency",
+    "comment",
+    "reason",
+    "pivotal_owners",
+}
+_FLAGS = {"mitigated", "competitive", "cut_off"}
+_MAY_BE_BLANK = {"offer_price", "mitigated_price", "limit_mw", "pnm", "eci", "adjusted_lmp"}
+_COLUMNS = {
+    "base_points": "resource bus base_point_mw reference_mw lmp ldl_mw hdl_mw proxy mitigated "
+    "mitigated_mw offer_price mitigated_price",
+    "lmps": "bus lmp reference_lmp energy congestion load_mw cut_off adjusted_lmp adjustment",
+    "constraints": "constraint contingency step competitive direction flow_mw limit_mw violation_mw "
+    "shadow_price comment",
+    "curves": "resource stage mw price curve",
+    "summary": "demand_mw system_lambda shortfall_mw surplus_mw offer_cost load_payment generator_revenue "
+    "congestion_rent minutes regulation_mw cumulative_regulation_mwh swcap pnm",
+    "flows": "branch from_bus to_bus flow_mw reference_flow_mw limit_mw",
+    "notices": "kind subject message",
+    "settlement_prices": "settlement_point kind price minutes",
+    "competitiveness": "constraint contingency loading_percent eci pivotal_owners competitive reason",
+    "flags": "resource owner constraint contingency shift_factor reason",
+    "overrides": "resource ldl_mw hdl_mw base_point_mw impact_mw comment",
+}
+
+
+def _column(name: str) -> Column:
+    if name in _WORDS or name == "adjustment":
+        return Column(name, "text", default="")
+    kind: Kind = "text" if name in _NAMES else "flag" if name in _FLAGS else "number"
+    return Column(name, kind, required=name not in _MAY_BE_BLANK, minimum=-inf, maximum=inf)
+
+
+RESULT_SCHEMAS = {
+    table: Schema(table, (Column("interval", "time"), *map(_column, names.split())), other_columns=True)
+    for table, names in _COLUMNS.items()
+}
