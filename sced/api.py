@@ -2,14 +2,20 @@
 
 from sced.dispatch.mitigation_methods import OfferToMitigate
 from sced.io.case_files import load_case, save_case
+from sced.io.ercot_import import import_ercot
 from sced.io.grid_import import import_grid
+from sced.io.result_files import load_result, save_result
 from sced.io.rule_files import load_rules
 from sced.model.case import Case
 from sced.model.curve import Curve
 from sced.model.errors import InputError, ScedError, SolverError
 from sced.model.result import Result
 from sced.model.rules import Rules
-from sced.study.running import pyomo_model, run
+from sced.study.inspection import validate
+from sced.study.monthly import monthly
+from sced.study.replay import replay
+from sced.study.running import pyomo_model, run, verify
+from sced.study.side_markets import bul_payments, sasm, scarcity
 
 __all__ = [
     "Case",
@@ -20,10 +26,20 @@ __all__ = [
     "Rules",
     "ScedError",
     "SolverError",
+    "bul_payments",
+    "import_ercot",
     "import_grid",
     "load_case",
+    "load_result",
     "load_rules",
+    "monthly",
     "pyomo_model",
+    "replay",
     "run",
+    "sasm",
     "save_case",
+    "save_result",
+    "scarcity",
+    "validate",
+    "verify",
 ]

@@ -3,12 +3,16 @@
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
 from sced.model.errors import Notice, Problem
 from sced.report.plain import printable
+
+if TYPE_CHECKING:
+    from sced.model.case import Case
+    from sced.model.rules import Rules
 
 CaseArgument = Annotated[
     Path, typer.Argument(metavar="CASE", help="A case folder or workbook, a grid file, or a sample's name.")
@@ -20,6 +24,15 @@ SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change one rule or case setting. May be repeated."),
 ]
+IntervalOption = Annotated[
+    str | None,
+    typer.Option(
+        "--interval", metavar="TIME", help="Which run: 17:05 or 2012-07-31T17:05. By default the first."
+    ),
+]
+TableOption = Annotated[
+    Path | None, typer.Option("--out", metavar="FILE.csv", help="Write the whole table here.")
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
 ReportOption = Annotated[
     Path | None, typer.Option("--report", metavar="FILE.html", help="Also write an HTML report.")
@@ -27,6 +40,18 @@ ReportOption = Annotated[
 
 _PROBLEMS_SHOWN = 200
 _NOTICES_SHOWN = 8
+
+
+def prepared(
+    path: Path, rules: str | None, assignments: list[str] | None, awards: Path | None = None
+) -> tuple["Case", "Rules"]:
+    """The case and the rules that the usual options ask for."""
+    from sced.io.case_files import load_case, with_awards
+    from sced.io.rule_files import parse_overrides
+    from sced.study.running import prepare
+
+    overrides = parse_overrides(assignments or [])
+    return prepare(with_awards(load_case(path), awards) if awards else path, rules, overrides)
 
 
 def fail(problems: Sequence[Problem], code: int) -> NoReturn:

@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from sced.io.rule_files import BUILT_IN, parse_value
+from sced.io.rule_files import parse_value, rules_reference
 from sced.io.samples import sample_folders
+from sced.io.table import read_table
 from sced.io.table_folder import read_tables
 from sced.io.text import read_toml
 from sced.io.writing import csv_bytes, new_folder
@@ -63,8 +64,7 @@ def load_case(path: str | Path) -> Case:
     except InputError as error:
         settings = dict(Settings())
         findings.problems += error.problems
-    if settings["rules"] not in BUILT_IN:
-        settings["rules"] = str((folder / settings["rules"]).absolute())
+    settings["rules"] = rules_reference(settings["rules"], folder)
     unread = {problem.file for problem in findings.problems} - {source}
     try:
         case = Case(name=path.resolve().stem, notices=findings.notices, **tables, **settings)
@@ -126,6 +126,13 @@ def _network_tables(
             Problem(f"the network has a {name} table too", "Keep one.", own[name].attrs["source"])
         )
     return tables
+
+
+def with_awards(case: Case, path: Path) -> Case:
+    """The case with ancillary service awards from a table, or from a folder that `sced sasm` wrote."""
+    return case.replace(
+        awards=read_table(path / "awards.csv" if path.is_dir() else path, CASE_SCHEMAS["awards"])
+    )
 
 
 def save_case(case: Case, folder: str | Path) -> None:

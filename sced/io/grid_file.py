@@ -12,6 +12,7 @@ from sced.io.text import decode, read_bytes
 from sced.model import limits
 from sced.model.errors import Findings, InputError, Notice, Problem
 
+_NUMBERS = ("r", "x", "rate_a", "rate_b", "tap", "shift")
 _FORMATS = {".m": "matpower", ".raw": "psse"}
 
 
@@ -74,10 +75,22 @@ def read_grid_file(path: Path, findings: Findings) -> GridFile:
     )
 
 
-_NUMBERS = ("r", "x", "rate_a", "rate_b", "tap", "shift")
-
-
 def _with_windings(network: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     """Buses and branches, with each switch as a branch and each three-winding transformer as a star."""
     buses, branches = list(network.buses), list(network.branches)
+    plain = dict.fromkeys(_NUMBERS, 0.0)
+    for switch in network.switches:
+        ends = {key: switch[key] for key in ("from_id", "to_id")}
+        branches.append(
+            plain | ends | {"in_service": switch["closed"], "rate_a": switch["thermal_rating"] or 0.0}
+        )
+    first_star = max((bus["id"] for bus in buses), default=0) + 1
+    for star, transformer in enumerate(network.transformers_3w, first_star):
+        buses.append({"id": star, "kind": "PQ"})
+        # Impedances are given between windings 1-2, 2-3 and 3-1, on the system's base.
+        pairs = [complex(pair["r"], pair["x"]) for pair in transformer["z"]]
+        for winding, opposite in zip(transformer["windings"], (1, 2, 0), strict=True):
+            arm = sum(pairs) / 2 - pairs[opposite]
+            ends = {"from_id": winding["bus"], "to_id": star, "in_service": transformer["in_service"]}
+            branches.append(plain | winding | ends | {"r": arm.real, "x": arm.imag})
     return buses, branches

@@ -1,5 +1,6 @@
 """Rule sets by name or from a file, with `extends` and single fields set on top."""
 
+import json
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -52,6 +53,25 @@ def _merged(base: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
         both_tables = isinstance(base.get(key), dict) and isinstance(value, dict)
         base[key] = base[key] | value if both_tables else value
     return base
+
+
+def rules_reference(name: str, folder: Path) -> str:
+    """A name that a file in `folder` gives for its rules, made to work from anywhere."""
+    return name if name in BUILT_IN else str((folder / name.replace("\\", "/")).absolute())
+
+
+def rules_toml(rules: Rules) -> str:
+    """Every field, as a rule file with a field to a line."""
+    lines = [f"format = {limits.FORMAT}"]
+    for name, value in rules:
+        entries = (
+            {f"{name}.{key}": entry for key, entry in value.items()}
+            if isinstance(value, dict)
+            else {name: value}
+        )
+        for key, entry in entries.items():
+            lines.append(f"{key} = {json.dumps(entry) if isinstance(entry, str | tuple | bool) else entry}")
+    return "\n".join([*lines, ""])
 
 
 def parse_value(text: str) -> Any:

@@ -1,4 +1,4 @@
-"""The sample cases that ship with the package."""
+"""The samples that ship with the package."""
 
 import shutil
 import tomllib
@@ -13,7 +13,8 @@ def sample_folders() -> dict[str, Path]:
     """Each sample by name: inside the package when installed, beside it in a checkout."""
     package = Path(sced.__file__).parent
     root = package / "samples" if (package / "samples").is_dir() else package.parent
-    return {path.parent.name: path.parent for path in sorted(root.glob("cases/*/README.md"))}
+    readmes = [path for kind in ("cases", "examples") for path in sorted(root.glob(f"{kind}/*/README.md"))]
+    return {path.parent.name: path.parent for path in readmes}
 
 
 def sample_headline(folder: Path) -> str:

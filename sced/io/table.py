@@ -8,6 +8,8 @@ from itertools import chain, islice
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 
 from sced.io.text import ZIP_ERRORS, decode, open_archive, read_bytes
 from sced.io.workbook import Row, read_sheets
@@ -21,6 +23,7 @@ _DELIMITERS = ",;\t|"
 _HEADER_SEARCH_ROWS = 50
 _ARCHIVE_DEPTH = 2
 _BATCH_ROWS = 20_000
+_LARGE_CHARACTERS = 200_000
 
 
 def read_table(path: Path, schema: Schema, findings: Findings | None = None) -> pd.DataFrame:
@@ -87,22 +90,54 @@ def _delimited(text: str, source: str, schema: Schema) -> pd.DataFrame:
     declared = re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text)
     if declared:
         text = text[declared.end() :]
-    opening = text[:200_000].splitlines()[:_HEADER_SEARCH_ROWS]
+    opening = text[:_LARGE_CHARACTERS].splitlines()[:_HEADER_SEARCH_ROWS]
 
     def fit(delimiter: str) -> tuple[int, int]:
         lines = [line.split(delimiter, limits.TABLE_COLUMNS) for line in opening]
         return max(((_known_headers(cells, schema), len(cells)) for cells in lines), default=(0, 0))
 
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else max(_DELIMITERS, key=fit)
-    table = tabulate(_split(text, delimiter, source), source, schema)
+    limits.require_at_most(
+        max(text.count("\n"), text.count("\r")), limits.TABLE_ROWS, "rows in a table", source
+    )
+    limits.require_at_most(text.count(delimiter), limits.TABLE_CELLS, "cells in a table", source)
+    table = _split_quickly(text, delimiter, source, schema) if len(text) > _LARGE_CHARACTERS else None
+    if table is None:
+        table = tabulate(_split(text, delimiter, source), source, schema)
     table.attrs["delimiter"] = delimiter
     return table
 
 
+def _split_quickly(text: str, delimiter: str, source: str, schema: Schema) -> pd.DataFrame | None:
+    """The table, if it is tidy: a header on the first line, and every row as wide as that. Else None."""
+    opening = text[: text.rfind("\n", 0, _LARGE_CHARACTERS) + 1]
+    if not opening or opening.count('"') % 2 or text.count('"') % 2 or f'{delimiter} "' in text:
+        return None
+    _, header = next(_split(opening, delimiter, source))
+    sample = tabulate(_split(opening, delimiter, source), source, schema)
+    if sample.attrs["header_row"] != 1 or not all(cell.strip() for cell in header[1:]):
+        return None
+    names = [str(position) for position in range(len(header))]
+    try:
+        cells = pyarrow.csv.read_csv(
+            pa.BufferReader(text.encode()),
+            pyarrow.csv.ReadOptions(column_names=names, skip_rows_after_names=1, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    table = cells.to_pandas(types_mapper=lambda _: TEXT).iloc[:, -len(sample.columns) :]
+    table.index += 2
+    empty = table.index
+    for name in table:
+        empty = empty[table.loc[empty, name].str.strip() == ""]
+    table = table.drop(empty).apply(_unguarded).set_axis(sample.columns, axis="columns")
+    table.attrs = sample.attrs
+    return table
+
+
 def _split(text: str, delimiter: str, source: str) -> Iterator[Row]:
-    lines = max(text.count("\n"), text.count("\r"))
-    limits.require_at_most(lines, limits.TABLE_ROWS, "rows in a table", source)
-    limits.require_at_most(text.count(delimiter), limits.TABLE_CELLS, "cells in a table", source)
     # Strict parsing catches a quote that is never closed, but would refuse the spaces after one that is.
     text = re.sub(rf'" +(?=[{delimiter}\r\n]|$)', '"', text) if '" ' in text else text
     reader = csv.reader(StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=True)

@@ -1,9 +1,10 @@
 """Write tables, files and folders so that each appears whole or not at all."""
 
+import json
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import pyarrow.csv
 
 from sced.model.conform import TEXT
 from sced.model.errors import InputError, Problem
+from sced.model.limits import FORMAT
 
 
 def iso_times(times: pd.Series) -> pd.Series:
@@ -118,3 +120,25 @@ def new_folder(folder: Path, is_ours: Callable[[Path], bool] | None = None) -> I
         if earlier.exists() and not folder.exists():
             earlier.rename(folder)
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def write_tables(folder: Path, command: str, tables: Mapping[str, pd.DataFrame]) -> None:
+    """A folder of CSV files, which replaces only a folder that the same command wrote and lists in full."""
+    index = f"{command}.json"
+
+    def is_ours(place: Path) -> bool:
+        try:
+            listed = json.loads((place / index).read_bytes())
+            return listed["format"] <= FORMAT and {path.name for path in place.iterdir()} <= {
+                index,
+                *listed["files"],
+            }
+        except (OSError, ValueError, KeyError, TypeError):
+            return False
+
+    with new_folder(folder, is_ours) as draft:
+        for name, table in tables.items():
+            write_table(draft / f"{name}.csv", table)
+        (draft / index).write_text(
+            json.dumps({"format": FORMAT, "files": [f"{name}.csv" for name in tables]})
+        )

@@ -10,14 +10,18 @@ import pandas as pd
 from sced.dispatch.mitigation_methods import MitigationFunction
 from sced.dispatch.options import Options
 from sced.io.case_files import load_case
+from sced.io.result_files import load_result
 from sced.io.rule_files import load_rules
 from sced.market.simulation import SettledRun, Simulation
-from sced.market.tables import result_table
+from sced.market.tables import result_of
 from sced.model import cells
 from sced.model.case import Case
 from sced.model.errors import InputError, Problem, quoted
 from sced.model.result import Result
 from sced.model.rules import Rules
+from sced.model.service_market import ServiceSettings
+from sced.model.settings import Settings
+from sced.study.verify import check_result
 
 CaseLike = Case | str | Path
 RulesLike = Rules | str | Path | None
@@ -27,14 +31,21 @@ CASE_OVERRIDES = ("fip", "fop", "demand", "regulation", "starting_pnm")
 def prepare(
     case: CaseLike, rules: RulesLike = None, overrides: Mapping[str, Any] | None = None
 ) -> tuple[Case, Rules]:
-    """The case and the rules that apply to it. Overrides beat the case's SWCAP, which beats the rule set's."""
+    """The case and the rules that apply to it."""
     case = case.checked() if isinstance(case, Case) else load_case(case)
     overrides = dict(overrides or {})
     if settings := {key: overrides.pop(key) for key in CASE_OVERRIDES if key in overrides}:
         by_run = [fuel for fuel in ("fip", "fop") if fuel in settings]
         case = case.replace(intervals=case.intervals.drop(columns=by_run), **settings)
-    own_cap = {} if case.settings.swcap is None else {"swcap": case.settings.swcap}
-    return case, load_rules(rules or case.settings.rules, own_cap | overrides)
+    return case, rules_for(case.settings, rules, overrides)
+
+
+def rules_for(
+    settings: Settings | ServiceSettings, rules: RulesLike, overrides: Mapping[str, Any] | None
+) -> Rules:
+    """Overrides beat the input's own SWCAP, which beats the rule set's."""
+    own_cap = {} if settings.swcap is None else {"swcap": settings.swcap}
+    return load_rules(rules or settings.rules, own_cap | dict(overrides or {}))
 
 
 def run(
@@ -65,10 +76,6 @@ def run(
         *prepare(case, rules, overrides), Options(engine, solver, strict, mitigation, constraints)
     )
     return result_of(simulation, list(simulation.runs()))
-
-
-def result_of(simulation: Simulation, runs: Sequence[SettledRun]) -> Result:
-    return Result(simulation.case.name, simulation.rules, lambda name: result_table(name, simulation, runs))
 
 
 def run_number(times: Sequence[pd.Timestamp], interval: object) -> int:
@@ -120,3 +127,13 @@ def pyomo_model(
     steps = run_at(simulation, interval).run.steps
     problem, dispatch = (steps.step_1, steps.reference) if step == 1 else (steps.step_2, steps.final)
     return model_around(problem, dispatch, simulation.case.resources.resource.tolist())
+
+
+def verify(case: CaseLike, result: Result | str | Path) -> pd.DataFrame:
+    """Check a result, or a result folder, against its case with code that the solver does not share.
+
+    Returns a row for each fault: none if the result holds.
+    """
+    return check_result(
+        prepare(case, "textbook")[0], result if isinstance(result, Result) else load_result(result)
+    )

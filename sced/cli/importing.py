@@ -1,0 +1,109 @@
+"""`import grid`, `import ercot`, `import study` and `replay`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sced.cli.common import JsonOption, RulesOption, show_notices
+from sced.report.plain import printable
+
+if TYPE_CHECKING:
+    from sced.model.case import Case
+
+app = typer.Typer()
+importers = typer.Typer(help="Make a case from a grid file or an ERCOT report.", no_args_is_help=True)
+app.add_typer(importers, name="import")
+GridFile = Annotated[Path, typer.Argument(metavar="FILE", help="A MATPOWER .m or PSS/E .raw file.")]
+DisclosureFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="ERCOT's 60-day SCED disclosure, as CSV or zip.")
+]
+NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder for the case.")]
+
+
+def _save(case: "Case", folder: Path) -> None:
+    from sced.io.case_files import save_case
+
+    save_case(case, folder)
+    show_notices(case.notices)
+    sizes = {"buses": len(case.buses) or 1, "branches": len(case.branches), "resources": len(case.resources)}
+    sizes |= {"contingencies": case.contingencies.contingency.nunique(), "runs": len(case.times) or 1}
+    print(
+        printable(
+            f"Wrote {folder}: " + ", ".join(f"{name} {count:,}" for name, count in sizes.items() if count)
+        )
+    )
+
+
+@importers.command()
+def grid(
+    file: GridFile,
+    folder: NewFolder,
+    n_1: Annotated[
+        bool, typer.Option("--n-1", help="Add every single outage that does not split the network.")
+    ] = False,
+    emergency_factor: Annotated[
+        float | None,
+        typer.Option(metavar="X", help="Emergency limits of X times normal, instead of rating B."),
+    ] = None,
+    dc_model: Annotated[
+        str,
+        typer.Option(
+            metavar="matpower|series", help="Susceptance as 1/x with taps and shifts, or x/(r^2+x^2)."
+        ),
+    ] = "matpower",
+) -> None:
+    """Write a grid file as a case, with its costs as offer curves."""
+    from sced.io.grid_import import import_grid
+
+    _save(import_grid(file, n_1=n_1, emergency_factor=emergency_factor, dc_model=dc_model), folder)
+
+
+@importers.command()
+def ercot(file: DisclosureFile, folder: NewFolder) -> None:
+    """Write one run or a day of ERCOT's disclosure as a case on one bus."""
+    from sced.io.ercot_import import import_ercot
+
+    _save(import_ercot(file), folder)
+
+
+@importers.command()
+def study(
+    file: GridFile,
+    folder: NewFolder,
+    days: Annotated[int, typer.Option(min=1, max=366, help="How many days of five-minute runs.")] = 1,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same study.")] = 0,
+) -> None:
+    """Build a congested market study on a grid file: made-up offers, owners, load shape and N-1 limits."""
+    from sced.study.synthetic import build_study
+
+    _save(build_study(file, days=days, seed=seed), folder)
+
+
+@app.command()
+def replay(
+    file: DisclosureFile,
+    rules: RulesOption = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write runs.csv and resources.csv here.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Clear ERCOT's published runs again, and compare base points and proxy curves with ERCOT's."""
+    from sced.io.disclosure import read_disclosure
+    from sced.io.writing import write_tables
+    from sced.report.study_text import replay_sections
+    from sced.report.terminal import print_json, print_sections, progress
+    from sced.study.replay import replay_disclosure
+
+    disclosure = read_disclosure(file)
+    with progress("Runs", disclosure.rows.interval.nunique()) as advance:
+        outcome = replay_disclosure(disclosure, rules, advance)
+    tables = {"runs": outcome.runs, "resources": outcome.resources}
+    if out:
+        write_tables(out, "replay", tables)
+    show_notices(outcome.notices, "`sced import ercot` and `sced validate` list them all")
+    if as_json:
+        print_json(tables)
+    else:
+        print_sections(*replay_sections(outcome))

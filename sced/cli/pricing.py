@@ -1,0 +1,121 @@
+"""The market around SCED: `scarcity`, `sasm` and `bul`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sced.cli.common import JsonOption, ReportOption, RulesOption, SetOption, TableOption, show_notices
+
+app = typer.Typer()
+
+
+@app.command()
+def scarcity(
+    prices: Annotated[
+        Path,
+        typer.Argument(
+            metavar="PRICES", help="15-minute prices: a table, ERCOT's report, or a result folder."
+        ),
+    ],
+    fip: Annotated[Path, typer.Option(metavar="FILE", help="A table of dates and Fuel Index Prices.")],
+    rules: RulesOption = None,
+    assignments: SetOption = None,
+    point: Annotated[
+        str, typer.Option(metavar="NAME", help="The settlement point, if there are several.")
+    ] = "HB_HUBAVG",
+    starting_pnm: Annotated[
+        float, typer.Option(min=0, help="The margin before the first price, $/MW.")
+    ] = 0.0,
+    out: TableOption = None,
+    as_json: JsonOption = False,
+    report: ReportOption = None,
+) -> None:
+    """Track the Peaker Net Margin and the System-Wide Offer Cap, day by day."""
+    from sced.io.rule_files import parse_overrides
+    from sced.io.writing import write_table
+    from sced.report.pricing_text import scarcity_sections
+    from sced.report.terminal import print_json, print_sections
+    from sced.study import side_markets
+
+    overrides = parse_overrides(assignments or [])
+    outcome = side_markets.scarcity(
+        prices, fip, rules, overrides=overrides, point=point, starting_pnm=starting_pnm
+    )
+    if out:
+        write_table(out, outcome.days)
+    if report:
+        from sced.report.pages import write_report
+
+        write_report(outcome, report)
+    show_notices(outcome.notices, "the missing_intervals and doubled_intervals columns count them by day")
+    if as_json:
+        print_json({"years": outcome.years, "days": outcome.days})
+    else:
+        print_sections(*scarcity_sections(outcome))
+
+
+@app.command()
+def sasm(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="Requirements, resources and service offers.")
+    ],
+    rules: RulesOption = None,
+    assignments: SetOption = None,
+    cap: Annotated[bool, typer.Option("--cap", help="Apply NPRR872's price cap, a tabled proposal.")] = False,
+    side_by_side: Annotated[
+        bool, typer.Option("--side-by-side", help="Clear without the cap and with it.")
+    ] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write prices, awards and rejections here.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Clear a Supplemental Ancillary Services Market."""
+    from sced.io.rule_files import parse_overrides
+    from sced.io.writing import write_tables
+    from sced.report.pricing_text import sasm_sections, sasm_side_by_side
+    from sced.report.terminal import print_json, print_sections
+    from sced.study import side_markets
+
+    overrides = parse_overrides(assignments or [])
+    switches = (
+        [{"sasm_cap": False}, {"sasm_cap": True}] if side_by_side else [{"sasm_cap": True} if cap else {}]
+    )
+    outcomes = [side_markets.sasm(folder, rules, overrides=overrides | switch) for switch in switches]
+    tables = {
+        f"{name}{suffix}": getattr(outcome, name)
+        for outcome, suffix in zip(outcomes, ("", "_capped"), strict=False)
+        for name in ("prices", "awards", "underpaid", "rejected")
+    }
+    if out:
+        write_tables(out, "sasm", tables)
+    show_notices(outcomes[0].notices)
+    if as_json:
+        print_json(tables)
+    else:
+        print_sections(*(sasm_side_by_side(*outcomes) if side_by_side else sasm_sections(outcomes[0])))
+
+
+@app.command()
+def bul(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Deployments by 15-minute interval.")],
+    rules: RulesOption = None,
+    assignments: SetOption = None,
+    out: TableOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Work out Balancing Up Load capacity payments under PRR739, a tabled proposal."""
+    from sced.io.rule_files import parse_overrides
+    from sced.io.writing import write_table
+    from sced.report.terminal import dollars, print_json, print_sections, table_text
+    from sced.study.side_markets import bul_payments
+
+    payments = bul_payments(file, rules, overrides=parse_overrides(assignments or []))
+    if out:
+        write_table(out, payments)
+    if as_json:
+        print_json(payments)
+    else:
+        table = table_text("Capacity payments ($)", payments, top=40, rest="--out FILE.csv writes them all")
+        print_sections(table, f"Total {dollars(payments.payment.sum())}")
