@@ -8,6 +8,7 @@ import pandas as pd
 
 from sced.model.clock import CENTRAL
 from sced.model.frames import records
+from sced.model.money import dollars
 from sced.model.rules import Rules
 from sced.model.service_market import ServiceMarket
 from sced.offers.validation import broken_offer_rules
@@ -79,9 +80,9 @@ def _size_and_price_faults(offer: Any, rules: Rules) -> Iterator[str]:
     if offer.mw < rules.min_service_mw:
         yield f"{offer.mw:g} MW is under the minimum of {rules.min_service_mw:g} MW"
     if offer.price < rules.service_price_floor:
-        yield f"${offer.price:,.2f} is below the floor of ${rules.service_price_floor:,.2f}"
+        yield f"{dollars(offer.price)} is below the floor of {dollars(rules.service_price_floor)}"
     if offer.price > rules.swcap:
-        yield f"${offer.price:,.2f} is above SWCAP of ${rules.swcap:,.2f}"
+        yield f"{dollars(offer.price)} is above SWCAP of {dollars(rules.swcap)}"
 
 
 def _block_faults(offer: Any, resource: Any, rules: Rules) -> Iterator[str]:

@@ -114,7 +114,7 @@ def import_side(shift_factor: Floats, rules: Rules) -> Mask:
 def owner_shares_percent(owners: Owners, shift_factor: Floats, importing: Mask) -> Floats:
     """Each owner's share of the import side's HSL x shift factor squared. ECI is the sum of their squares."""
     weights = np.bincount(owners.of_resource, owners.hsl_mw * shift_factor**2 * importing)
-    return 100 * weights / weights.sum() if weights.any() else weights
+    return 100 * weights / weights.sum() if weights.any() else np.zeros(len(weights))
 
 
 def pivotal_owners(

@@ -61,12 +61,12 @@ def two_steps(
     verdicts: list[Verdict] = []
     unmitigated, flagged = None, fleet.on_line
     if rules.competitiveness_test:
-        unmitigated = solve(whole, options.new_engine(), last and last.unmitigated)
+        unmitigated = solve(whole, options.new_engine(), last.unmitigated if last else None)
         verdicts, hour = competitiveness_test(grid, fleet, unmitigated.output_mw, hour, rules)
         flagged = np.isin(np.arange(len(flagged)), list(hour.flags))
 
     step_1 = _competitive_only(whole, grid.grid.network, verdicts)
-    reference = solve(step_1, options.new_engine(), last and last.reference)
+    reference = solve(step_1, options.new_engine(), last.reference if last else None)
 
     def with_curves(curves: PairedCurves) -> DispatchProblem:
         return replace(whole, supply=Supply.of(curves.curves, fleet.ldl_mw, fleet.hdl_mw))

@@ -9,7 +9,7 @@ from scipy import sparse
 from sced.grid.contingencies import Contingencies
 from sced.grid.power_flow import PowerFlow
 from sced.model.arrays import Floats, Ints, Mask
-from sced.model.network import Network
+from sced.model.network import Network, constraint_label
 
 _BATCH = 64
 _CACHED_FACTORS = 10_000_000
@@ -42,6 +42,9 @@ class Grid:
         """Each constraint's element and contingency, which is empty for the base case."""
         outages = [self.contingencies.names[at] if at >= 0 else "" for at in self.contingency(keys).tolist()]
         return self.network.elements[self.element(keys)].tolist(), outages
+
+    def labels(self, keys: Ints) -> list[str]:
+        return [constraint_label(*names) for names in zip(*self.names(keys), strict=True)]
 
     def limit_mw(self, keys: Ints) -> Floats:
         element, after = self.element(keys), self.contingency(keys) >= 0

@@ -1,5 +1,7 @@
 """The grid under one run's loads, which set the reference for shift factors."""
 
+from copy import copy
+
 import numpy as np
 from scipy import sparse
 
@@ -32,6 +34,14 @@ class LoadedGrid:
 
     def _by_island(self, by_bus: Floats) -> Floats:
         return np.bincount(self.bus_island + 1, by_bus, self.island_count + 1)[1:]
+
+    def with_more_load(self, bus: int, mw: float) -> "LoadedGrid":
+        """The same grid and the same reference, with more load at one bus."""
+        changed = copy(self)
+        changed.load_mw = self.load_mw + mw * (np.arange(len(self.load_mw)) == bus)
+        changed.demand_mw = self._by_island(changed.load_mw)
+        changed._idle_flow_mw = changed.flows(np.zeros(len(self.resource_island)))
+        return changed
 
     def flows(self, output_mw: Floats) -> Floats:
         """Branch flows, with any shortfall or surplus spread over the loads."""

@@ -1,8 +1,6 @@
 """A MATPOWER or PSS/E RAW file as a case."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +13,7 @@ from sced.io.grid_file import GridFile, read_grid_file
 from sced.model.case import Case
 from sced.model.errors import Findings, InputError, Notice, Problem, quoted, suggest
 from sced.model.limits import MAGNITUDE
+from sced.model.names import numbered
 from sced.model.network import BASE_MVA, Network
 
 DC_MODELS = ("matpower", "series")
@@ -75,22 +74,12 @@ def with_single_outages(case: Case) -> Case:
     return case.replace(contingencies=pd.DataFrame({"contingency": "OUT_" + branches, "branch": branches}))
 
 
-def _numbered(names: Iterable[str]) -> list[str]:
-    """The names, with _2, _3, ... on those that repeat."""
-    seen: Counter[str] = Counter()
-    numbered = []
-    for name in names:
-        seen[name] += 1
-        numbered.append(name if seen[name] == 1 else f"{name}_{seen[name]}")
-    return numbered
-
-
 def _branches(
     grid: GridFile, dead: pd.Series, emergency_factor: float | None, dc_model: str, findings: Findings
 ) -> pd.DataFrame:
     lines = grid.branches
     names = pd.Series(
-        _numbered(f"{a}-{b}" for a, b in zip(lines.from_id, lines.to_id, strict=True)), dtype=object
+        numbered(f"{a}-{b}" for a, b in zip(lines.from_id, lines.to_id, strict=True)), dtype=object
     )
     rating, emergency = (
         lines[rate].where((lines[rate] > 0) & (lines[rate] < MAGNITUDE)) for rate in ("rate_a", "rate_b")
@@ -134,7 +123,7 @@ def _generators(
     grid: GridFile, dead: pd.Series, findings: Findings
 ) -> tuple[list[dict[str, Any]], list[tuple]]:
     resources, offers, dead_buses = [], [], set(dead)
-    names = _numbered(f"G{generator['bus']}" for generator in grid.generators)
+    names = numbered(f"G{generator['bus']}" for generator in grid.generators)
     for row, (name, generator) in enumerate(zip(names, grid.generators, strict=True), 1):
         on_line = generator["in_service"] and generator["bus"] not in dead_buses
         lsl_mw, hsl_mw, output_mw = (float(generator[key]) for key in ("pmin", "pmax", "pg"))
@@ -188,7 +177,7 @@ def _dc_lines(grid: GridFile, dead: pd.Series, findings: Findings) -> list[dict[
         for line in grid.dc_lines
         if line["in_service"] and not dead.isin([line["from"], line["to"]]).any()
     ]
-    for name, line in zip(_numbered(f"DC{line['from']}-{line['to']}" for line in lines), lines, strict=True):
+    for name, line in zip(numbered(f"DC{line['from']}-{line['to']}" for line in lines), lines, strict=True):
         sent_mw = float(line["pf"])
         received_mw = sent_mw - float(line["loss0"]) - float(line["loss1"]) * sent_mw
         findings.notices.append(

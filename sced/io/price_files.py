@@ -1,6 +1,7 @@
 """Settlement point prices and Fuel Index Prices, as people have them."""
 
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -37,7 +38,7 @@ _DELIVERY = (
     Column("delivery_interval", required=True, minimum=1, maximum=4),
 )
 
-Source = str | Path | pd.DataFrame
+Source: TypeAlias = str | Path | pd.DataFrame
 
 
 def read_fip(source: Source, findings: Findings) -> pd.Series:

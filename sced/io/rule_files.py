@@ -84,12 +84,28 @@ def parse_value(text: str) -> Any:
 
 def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
     """Read `KEY=VALUE` arguments."""
-    overrides = {}
+    return {key: parse_value(text) for key, text in _assigned(assignments).items()}
+
+
+def parse_value_lists(assignments: Iterable[str]) -> dict[str, list[Any]]:
+    """Read `KEY=V1,V2` arguments. A value may itself be a list in brackets."""
+    return {
+        key: parse_value(f"[{text}]")
+        if text.startswith("[")
+        else [parse_value(part) for part in text.split(",") if part]
+        for key, text in _assigned(assignments).items()
+    }
+
+
+def _assigned(assignments: Iterable[str]) -> dict[str, str]:
+    texts = {}
     for assignment in assignments:
-        key, equals, text = assignment.partition("=")
+        key, equals, text = (part.strip() for part in assignment.partition("="))
         if not equals:
             raise InputError(
                 Problem(f"{quoted(assignment)} sets nothing", "Write KEY=VALUE, as in swcap=5000.")
             )
-        overrides[key.strip()] = parse_value(text)
-    return overrides
+        if key in texts:
+            raise InputError(Problem(f"{quoted(key)} is given twice", "Give it once."))
+        texts[key] = text
+    return texts

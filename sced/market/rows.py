@@ -4,12 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sced.dispatch.consecutive import Run
 from sced.dispatch.fleet import Fleet
 from sced.dispatch.two_step import lmps
 from sced.market.simulation import SettledRun
 from sced.model.arrays import Floats
+from sced.model.conform import TEXT
 from sced.model.curve_set import CurveSet
 from sced.model.errors import Notice
 from sced.solver.supply import Supply
@@ -22,10 +24,7 @@ def base_points(settled: SettledRun) -> Columns:
     run = settled.run
     fleet, final = run.fleet, run.steps.final
     lmp = run.lmp[run.grid.grid.resource_bus]
-    # Where the unmitigated curve would have put each resource at this price.
-    willing_mw = [fleet.supply.output_at(final.resource_price + side) for side in (-_ROUNDING, _ROUNDING)]
-    mitigated_mw = final.output_mw - final.output_mw.clip(*willing_mw)
-    mitigated = abs(mitigated_mw) > 1e-4
+    moved_mw = mitigated_mw(run)
     return {
         "base_point_mw": final.output_mw,
         "reference_mw": run.steps.reference.output_mw,
@@ -33,11 +32,27 @@ def base_points(settled: SettledRun) -> Columns:
         "ldl_mw": fleet.ldl_mw,
         "hdl_mw": fleet.hdl_mw,
         "proxy": [curves.rule for curves in fleet.curves],
-        "mitigated": mitigated,
-        "mitigated_mw": mitigated_mw * mitigated,
-        "offer_price": _price_at(fleet.supply, final.output_mw, mitigated_mw < 0),
-        "mitigated_price": _price_at(run.steps.step_2.supply, final.output_mw, mitigated_mw < 0),
+        "mitigated": moved_mw != 0,
+        "mitigated_mw": moved_mw,
+        "offer_price": _price_at(fleet.supply, final.output_mw, moved_mw < 0),
+        "mitigated_price": _price_at(run.steps.step_2.supply, final.output_mw, moved_mw < 0),
     }
+
+
+def mitigated_mw(run: Run) -> Floats:
+    """How far each base point is from where the resource's unmitigated curve meets its price."""
+    final = run.steps.final
+    margin = _ROUNDING + 1e-10 * abs(final.resource_price).max()
+    willing_mw = [run.fleet.supply.output_at(final.resource_price + side) for side in (-margin, margin)]
+    moved_mw = final.output_mw - final.output_mw.clip(*willing_mw)
+    return np.where(abs(moved_mw) > 1e-4, moved_mw, 0.0)
+
+
+def violations_mw(run: Run) -> Floats:
+    """By how much each of step 2's constraints is past its limit."""
+    final = run.steps.final
+    excess_mw = abs(final.flow_mw) - run.grid.grid.limit_mw(final.keys)
+    return np.where(excess_mw > _ROUNDING, excess_mw, 0.0)
 
 
 def _price_at(supply: Supply, mw: Floats, held_back: np.ndarray) -> Floats:
@@ -51,7 +66,7 @@ def bus_prices(settled: SettledRun) -> Columns:
     run = settled.run
     energy, congestion = run.lmp_parts
     same = run.steps.reference is run.steps.final
-    columns = {
+    columns: Columns = {
         "lmp": run.lmp,
         "reference_lmp": run.lmp if same else np.add(*lmps(run.grid, run.steps.reference)),
         "energy": energy,
@@ -85,7 +100,7 @@ def constraints(settled: SettledRun) -> Columns:
         "direction": np.sign(price).astype(int),
         "flow_mw": flow_mw,
         "limit_mw": limit_mw,
-        "violation_mw": violation_mw * (violation_mw > _ROUNDING),
+        "violation_mw": np.where(violation_mw > _ROUNDING, violation_mw, 0.0),
         "shadow_price": abs(price),
         "comment": [grid.network.comments.get(name, "") for name in names],
     }
@@ -122,7 +137,7 @@ def curve_columns(sets: dict[tuple[str, str], CurveSet]) -> Columns:
     )
     order = np.argsort(resource, kind="stable")
     which = np.repeat(np.arange(len(sets)), [len(own.mw) for own in sets.values()])[order]
-    stage, kind = np.array(list(sets), object)[which].T
+    stage, kind = (pd.array(names, TEXT).take(which) for names in zip(*sets, strict=True))
     return {
         "resource": resource[order],
         "stage": stage,
@@ -175,12 +190,12 @@ def summary(settled: SettledRun) -> Columns:
 
 
 def notices(settled: SettledRun) -> Columns:
-    listed = [*settled.run.notices, *_price_warnings(settled.run)]
+    listed = run_notices(settled.run)
     return {name: [getattr(notice, name) for notice in listed] for name in Notice._fields}
 
 
-def _price_warnings(run: Run) -> list[Notice]:
-    """Where a price is not set by offers alone."""
+def run_notices(run: Run) -> list[Notice]:
+    """The notices on the run's input, and a warning wherever a price is not set by offers alone."""
     grid, final, imbalance_mw = run.grid, run.steps.final, run.imbalance_mw
     warnings = [
         Notice("penalty", "power balance", f"{cause}, so a penalty sets the price")
@@ -190,7 +205,7 @@ def _price_warnings(run: Run) -> list[Notice]:
         )
         if amount_mw > _ROUNDING
     ]
-    violated = final.keys[abs(final.flow_mw) > grid.grid.limit_mw(final.keys) + _ROUNDING]
+    violated = final.keys[violations_mw(run) > 0]
     for name in dict.fromkeys(grid.grid.names(np.sort(violated))[0]):
         warnings.append(
             Notice("penalty", name, "its limit is violated, so its maximum shadow price sets LMPs")
@@ -208,7 +223,7 @@ def _price_warnings(run: Run) -> list[Notice]:
             warnings.append(
                 Notice("constraint", name, f"this added constraint binds at ${abs(price):,.2f} per unit")
             )
-    return warnings
+    return [*run.notices, *warnings]
 
 
 def competitiveness(settled: SettledRun) -> Columns:

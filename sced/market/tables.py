@@ -18,7 +18,12 @@ _BATCH_RUNS = 12
 
 
 def result_of(simulation: Simulation, runs: Sequence[SettledRun]) -> Result:
-    return Result(lambda: simulation.origin, lambda name: _table(name, simulation, runs), simulation.case)
+    return Result(
+        lambda: simulation.origin,
+        lambda name: _table(name, simulation, runs),
+        simulation.case,
+        lambda number: result_of(simulation, runs[number : number + 1]),
+    )
 
 
 def in_batches(simulation: Simulation, state: State | None = None) -> Iterator[tuple[Result, State]]:
@@ -54,7 +59,7 @@ def stacked(
 ) -> pd.DataFrame:
     """Each time's rows under one another. `labels` are columns that are the same every time.
 
-    In the parts, text comes as lists or object arrays, and a `resource` column as positions.
+    In the parts, text comes as lists or pandas arrays, and a `resource` column as positions.
     """
     counts = [len(next(iter(part.values()))) for part in parts]
     stamps = pd.DatetimeIndex(pd.to_datetime(list(times), utc=True)).tz_convert(CENTRAL).as_unit("us")
@@ -65,8 +70,10 @@ def stacked(
         pieces = [part[name] for part in parts]
         if name == "resource":
             columns[name] = case.resources.resource.array.take(np.concatenate(pieces))
-        elif isinstance(first, list) or first.dtype == object:
+        elif isinstance(first, list):
             columns[name] = pd.array(list(chain.from_iterable(pieces)), TEXT)
+        elif first.dtype == TEXT:
+            columns[name] = pd.concat(map(pd.Series, pieces)).array
         else:
             columns[name] = np.concatenate(pieces)
     return pd.DataFrame(columns, copy=False)

@@ -13,6 +13,11 @@ from sced.model.case import Case
 BASE_MVA = 100.0
 
 
+def constraint_label(element: str, contingency: str) -> str:
+    """A constraint's name in prose."""
+    return f"{element} after {contingency}" if contingency else element
+
+
 @dataclass(frozen=True)
 class Network:
     """Only branches in service are here. An element is a branch or an interface: branches come first."""

@@ -8,11 +8,20 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
 from sced.model.case import Case
+from sced.model.network import constraint_label
 from sced.model.result_schemas import RESULT_SCHEMAS
 from sced.model.rules import Rules
+from sced.model.run_times import run_number
 from sced.model.settings import Settings
 
 TABLES = tuple(RESULT_SCHEMAS)
+
+
+def constraint_labels(table: pd.DataFrame) -> pd.Series:
+    """The name in prose of each row's constraint."""
+    return pd.Series(
+        list(map(constraint_label, table.constraint, table.contingency)), table.index, dtype=object
+    )
 
 
 class Origin(BaseModel):
@@ -43,12 +52,16 @@ class Result:
     overrides: pd.DataFrame
 
     def __init__(
-        self, origin: Callable[[], Origin], table: Callable[[str], pd.DataFrame], case: Case | None = None
+        self,
+        origin: Callable[[], Origin],
+        table: Callable[[str], pd.DataFrame],
+        case: Case | None = None,
+        one_run: Callable[[int], "Result"] | None = None,
     ) -> None:
         self._origin = origin
         self.case = case
         """None for a result read from a folder."""
-        self._table = table
+        self._table, self._one_run = table, one_run
 
     @cached_property
     def origin(self) -> Origin:
@@ -57,6 +70,21 @@ class Result:
     @property
     def rules(self) -> Rules:
         return self.origin.rules
+
+    def at(self, interval: object = None) -> "Result":
+        """One run as a result of its own: the run at `interval`, or else the first."""
+        times = self.summary.interval.dropna().tolist()
+        number = 0 if interval is None else run_number(times, interval)
+        if len(times) < 2:
+            return self
+        if self._one_run:
+            return self._one_run(number)
+
+        def own_rows(name: str) -> pd.DataFrame:
+            table = getattr(self, name)
+            return table[table.interval == times[number]].reset_index(drop=True)
+
+        return Result(self._origin, own_rows, self.case)
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name not in TABLES:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from datetime import date, time
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -14,6 +14,9 @@ from sced.model.settings import NonNegative, Number, Positive
 Percent = Annotated[Number, Field(ge=0, le=100)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Steps = tuple[tuple[NonNegative, Positive], ...]
+
+Mitigation = Literal["two-step", "none", "cost-based", "conduct-and-impact"]
+MITIGATION_METHODS = get_args(Mitigation)
 
 
 class Rules(BaseModel):
@@ -53,7 +56,7 @@ class Rules(BaseModel):
     mitigated_offer_floors: dict[str, Number]
 
     # Mitigation
-    mitigation: Literal["two-step", "none", "cost-based", "conduct-and-impact"]
+    mitigation: Mitigation
     reference_lmp_margin: NonNegative
     conduct_threshold: NonNegative
     impact_threshold: NonNegative

@@ -38,9 +38,14 @@ def mitigated_offer_cap(
     generic = generic_heat_rate(resource, rules) * prices.fip
     if heat_rates is None:
         return Curve([(resource.lsl_mw, generic), (resource.hsl_mw, generic)])
+    return cost_term(resource, heat_rates, prices, rules).at_least(generic)
+
+
+def cost_term(resource: Resource, heat_rates: Curve, prices: FuelPrices, rules: Rules) -> Curve:
+    """The multiplier applies to the whole cost, or to O&M alone."""
     multiplier = capacity_factor_multiplier(resource.capacity_factor_percent, rules)
     fuel = fuel_price(resource, prices, rules) * (multiplier if rules.multiplier_applies_to == "cost" else 1)
-    return _cost(resource, heat_rates, fuel, variable_om(resource, rules) * multiplier).at_least(generic)
+    return _cost(resource, heat_rates, fuel, variable_om(resource, rules) * multiplier)
 
 
 def verifiable_cost(resource: Resource, heat_rates: Curve, prices: FuelPrices, rules: Rules) -> Curve:

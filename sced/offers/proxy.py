@@ -42,7 +42,8 @@ def proxy_curve(
         return Proxy("rmr" if resource.rmr else "ruc", flat_curve(resource, rules.swcap))
     if resource.dsr and schedule_mw is not None:
         if "inc" in offers and "dec" in offers:
-            return Proxy("dsr", dsr_curve(resource, schedule_mw, offers["dec"], offers["inc"], rules))
+            joined = dsr_offer(resource, schedule_mw, offers["dec"], offers["inc"], rules)
+            return Proxy("dsr", extended_curve(resource, joined, rules))
         return Proxy("output_schedule", output_schedule_curve(resource, schedule_mw, rules))
     if energy:
         extended = extended_curve(resource, energy, rules)
@@ -94,7 +95,7 @@ def extended_curve(resource: Resource, offer: Curve, rules: Rules) -> Curve:
     return Curve([*_down_to_floor(resource, points[0], rules), *points, *above])
 
 
-def dsr_curve(resource: Resource, schedule_mw: float, dec: Curve, inc: Curve, rules: Rules) -> Curve:
+def dsr_offer(resource: Resource, schedule_mw: float, dec: Curve, inc: Curve, rules: Rules) -> Curve:
     """The decremental curve up to the schedule, then the incremental curve from 1 MW above it.
 
     A gap between a curve and the schedule takes that curve's nearest price.
@@ -103,7 +104,7 @@ def dsr_curve(resource: Resource, schedule_mw: float, dec: Curve, inc: Curve, ru
     points = dec.between(min(dec.mw[0], schedule_mw), schedule_mw).points
     inc_start_mw = schedule_mw + rules.proxy_step_mw
     points += inc.between(inc_start_mw, max(inc.mw[-1], inc_start_mw)).points
-    return extended_curve(resource, Curve(points), rules)
+    return Curve(points)
 
 
 def dsr_curves_cross(resource: Resource, schedule_mw: float, dec: Curve, inc: Curve, rules: Rules) -> bool:

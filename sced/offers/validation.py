@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from sced.model.curve import Point
+from sced.model.money import dollars
 from sced.model.rules import Rules
 
 _ROUNDING_MW = 1e-9
@@ -46,7 +47,7 @@ def broken_offer_rules(
 ) -> list[str]:
     """Each rule that an Energy Offer Curve breaks, with the value that breaks it (4.4.9.3.1)."""
     broken = [
-        f"the price falls from ${before:,.2f} to ${after:,.2f} at {mw:g} MW (4.4.9.3.1)"
+        f"the price falls from {dollars(before)} to {dollars(after)} at {mw:g} MW (4.4.9.3.1)"
         for (_, before), (mw, after) in pairwise(points)
         if after < before
     ][:1]
@@ -61,9 +62,9 @@ def broken_offer_rules(
     floor = rules.offer_floor if own_floor is None else own_floor
     if min(prices) < floor:
         limit = "the offer floor" if own_floor is None else "its own floor"
-        broken.append(f"${min(prices):,.2f} is below {limit} of ${floor:,.2f} (4.4.9.3.1)")
+        broken.append(f"{dollars(min(prices))} is below {limit} of {dollars(floor)} (4.4.9.3.1)")
     cap = rules.swcap if own_cap is None else min(own_cap, rules.swcap)
     if max(prices) > cap:
         limit = "SWCAP" if cap == rules.swcap else "its own cap"
-        broken.append(f"${max(prices):,.2f} is above {limit} of ${cap:,.2f} (4.4.11)")
+        broken.append(f"{dollars(max(prices))} is above {limit} of {dollars(cap)} (4.4.11)")
     return broken

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -50,12 +51,7 @@ def track_scarcity(
     rows = prices.set_index("interval").reindex(expected)
     day_of = (expected.tz_localize(None).normalize() - days[0]).days.to_numpy()
     daily_fip, fip_notices = fuel_index_prices(fip, first - timedelta(days=1), last)
-    poc = np.array(
-        [
-            peaking_operating_cost(today, before, rules)
-            for before, today in zip(daily_fip, daily_fip[1:], strict=False)
-        ]
-    )
+    poc = np.array([peaking_operating_cost(today, before, rules) for before, today in pairwise(daily_fip)])
     earned = np.bincount(day_of, ((rows.price - poc[day_of]).clip(0) * rows.minutes / 60).fillna(0))
 
     margin, records, crossings = PeakerNetMargin.starting(first, starting_pnm, rules), [], {}

@@ -52,7 +52,7 @@ def build_model(program: Program, resources: Sequence[Any], constraints: Sequenc
     def power_balance(model: Any, island: int) -> Any:
         """Its dual is system lambda."""
         supplied_mw = sum(
-            model.base_point_mw[resources[at]] for at in np.flatnonzero(balance.island == island)
+            model.base_point_mw[resources[at]] for at in np.flatnonzero(balance.island == island).tolist()
         )
         shortfall_mw = sum(model.shortfall_mw[island, step] for step in model.shortfall_steps)
         return supplied_mw + shortfall_mw - model.surplus_mw[island] == balance.demand_mw[island]
@@ -92,7 +92,7 @@ def model_around(problem: DispatchProblem, dispatch: Dispatch, resources: Sequen
     blocks.cut_at_corners()
     loaded, _ = grid.loaded(problem.grid.flows(dispatch.output_mw), _NEAR_LIMIT, 0.0, problem.watched)
     keys = np.union1d(dispatch.keys, loaded[(grid.contingency(loaded) < 0) & (problem.penalty(loaded) > 0)])
-    names = [" after ".join(filter(None, pair)) for pair in zip(*grid.names(keys), strict=True)]
+    names = grid.labels(keys)
     return build_model(
         Program(supply.low_mw, *blocks.arrays(), problem.balance, problem.rows(keys)), resources, names
     )
@@ -145,5 +145,5 @@ def user_rows(add_constraints: Callable[[Any], object], resources: Sequence[str]
     if any(mw.fixed or mw.has_lb() or mw.has_ub() for mw in model.base_point_mw.values()):
         raise InputError(Problem("a base point was fixed or bounded", "Add a pyo.Constraint for it instead."))
     return [constraint.name for constraint in added], Rows(
-        factors, *bounds, np.full(len(added), SIDE_PENALTY)
+        factors, bounds[0], bounds[1], np.full(len(added), SIDE_PENALTY)
     )

@@ -134,7 +134,13 @@ def _cleared(
     )
     balance, no_constraints = power_balance(grid, rules), np.zeros(0, bool)
     problem = DispatchProblem(
-        mitigated, offers, balance, grid, no_constraints, lambda keys: keys * 0.0, Rows.none(len(rows))
+        mitigated,
+        offers,
+        balance,
+        grid,
+        no_constraints,
+        lambda keys: np.zeros(len(keys)),
+        Rows.none(len(rows)),
     )
     dispatch = solve(problem, HighsEngine())
     return float(dispatch.island_lambda[0]) if free.any() else np.nan, dispatch.output_mw

@@ -1,6 +1,6 @@
 """Run a case from Python."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,11 @@ from sced.io.result_files import load_result
 from sced.io.rule_files import load_rules
 from sced.market.simulation import SettledRun, Simulation
 from sced.market.tables import result_of
-from sced.model import cells
 from sced.model.case import Case
-from sced.model.errors import InputError, Problem, quoted
+from sced.model.errors import InputError, Problem
 from sced.model.result import Result
-from sced.model.rules import Rules
+from sced.model.rules import MITIGATION_METHODS, Rules
+from sced.model.run_times import run_number
 from sced.model.service_market import ServiceSettings
 from sced.model.settings import Settings
 from sced.study.verify import check_result
@@ -43,7 +43,12 @@ def prepare(
 def rules_for(
     settings: Settings | ServiceSettings, rules: RulesLike, overrides: Mapping[str, Any] | None
 ) -> Rules:
-    """Overrides beat the input's own SWCAP, which beats the rule set's."""
+    """Overrides beat the input's own SWCAP, which beats the rule set's.
+
+    The name of a mitigation method stands for the input's own rule set with that method.
+    """
+    if rules in MITIGATION_METHODS:
+        rules = load_rules(settings.rules, {"name": rules, "mitigation": rules})
     own_cap = {} if settings.swcap is None else {"swcap": settings.swcap}
     return load_rules(rules or settings.rules, own_cap | dict(overrides or {}))
 
@@ -76,28 +81,6 @@ def run(
         *prepare(case, rules, overrides), Options(engine, solver, strict, mitigation, constraints)
     )
     return result_of(simulation, list(simulation.runs()))
-
-
-def run_number(times: Sequence[pd.Timestamp], interval: object) -> int:
-    """Which run starts at `interval`: a time stamp, or a time of day if only one run has it."""
-    text = str(interval).strip()
-    matches = [at for at, time in enumerate(times) if text.zfill(5) == time.strftime("%H:%M")]
-    if not matches:
-        try:
-            instant = cells.parse_time(text)
-        except ValueError as error:
-            raise InputError(
-                Problem(f"the interval {quoted(text)} {error}", "Write 2012-07-31T17:05.")
-            ) from None
-        matches = [at for at, time in enumerate(times) if time.timestamp() == instant.timestamp()]
-    if len(matches) != 1:
-        remedy = (
-            f"Runs go from {times[0].isoformat()} to {times[-1].isoformat()}."
-            if times
-            else "The case has no times."
-        )
-        raise InputError(Problem(f"{len(matches) or 'no'} runs start at {quoted(text)}", remedy))
-    return matches[0]
 
 
 def run_at(simulation: Simulation, interval: object = None) -> SettledRun:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from sced.model.arrays import Floats
+from sced.model.network import constraint_label
 from sced.model.rules import Rules
 from sced.study.verify.faults import TOLERANCE_MW, TOLERANCE_PRICE, Faults
 from sced.study.verify.layout import Layout
@@ -53,21 +54,22 @@ def check_transmission(
             at = (row.element, row.run)
             most = _max_shadow_price(row.element, contingency, circuit, result.rules) if observed[at] else 0.0
             if fault := _shadow_price_fault(row, after_mw[at], limit_mw[row.element], most):
-                faults.add(f"step {step} shadow prices", row.run, _name(row.constraint, contingency), fault)
+                faults.add(
+                    f"step {step} shadow prices",
+                    row.run,
+                    constraint_label(row.constraint, contingency),
+                    fault,
+                )
             over[at] = False
             weights = circuit.weights[[row.element]].toarray()[0]
             if contingency:
                 weights[out] += shares[row.element]
             priced_flows[:, row.run] += row.direction * row.shadow_price * weights
         if over.any():
-            names = [_name(name, contingency) for name in circuit.elements.index]
+            names = [constraint_label(name, contingency) for name in circuit.elements.index]
             message = "{:,.3f} MW is past its limit of {:,.3f} with no shadow price"
             faults.where(check, over.T, names, message, after_mw.T, limit_mw)
     return circuit.shift_factors(priced_flows).T
-
-
-def _name(element: str, contingency: str) -> str:
-    return f"{element} after {contingency}" if contingency else element
 
 
 def _by_contingency(table: Any, layout: Layout, circuit: Circuit, faults: Faults) -> dict[str, list[Any]]:
@@ -83,7 +85,10 @@ def _by_contingency(table: Any, layout: Layout, circuit: Circuit, faults: Faults
             rows.setdefault(row.contingency, []).append(row)
         else:
             faults.add(
-                "rows", None, _name(row.constraint, row.contingency), "the case has no such constraint or run"
+                "rows",
+                None,
+                constraint_label(row.constraint, row.contingency),
+                "the case has no such constraint or run",
             )
     return rows
 

@@ -1,0 +1,115 @@
+"""An LMP, as the sum of its components and as the cost of serving one more MW."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from sced.dispatch.consecutive import Run
+from sced.market import rows
+from sced.market.simulation import SettledRun
+from sced.model.errors import Notice
+from sced.solver.highs_engine import HighsEngine
+from sced.solver.loop import solve
+from sced.solver.problem import Dispatch
+from sced.study.explain.resource import price_source
+
+# Small enough to meet no corner of any curve. Moves are scaled up to one MW.
+_NUDGE_MW = 1e-4
+_SMALLEST_MOVE = 1e-5
+
+
+@dataclass(frozen=True)
+class BusExplanation:
+    """Prices are in $/MWh. docs/explaining.md describes the fields."""
+
+    bus: str
+    interval: pd.Timestamp | None
+    lmp: float
+    reference_lmp: float
+    system_lambda: float
+    constraints: pd.DataFrame
+    one_more_mw: pd.DataFrame
+    price_of_one_more_mw: float
+    price_of_one_less_mw: float
+    penalty_sets_price: bool
+    cut_off: bool
+    adjusted_lmp: float
+    adjustment: str
+    notices: list[Notice]
+
+
+def explain_bus(settled: SettledRun, bus: int) -> BusExplanation:
+    run = settled.run
+    final, grid, prices = run.steps.final, run.grid, rows.bus_prices(settled)
+    keys, price = final.keys[final.shadow_price != 0], final.shadow_price[final.shadow_price != 0]
+    factors = np.array(
+        [grid.bus_shift_factors(keys[[at]], np.sign(price[[at]]))[bus] for at in range(len(keys))]
+    )
+    constraints = pd.DataFrame(
+        {
+            "constraint": grid.grid.labels(keys),
+            "shift_factor": factors,
+            "shadow_price": abs(price),
+            "contribution": -factors * abs(price),
+        }
+    )
+    cut_off = bool(prices["cut_off"][bus])
+    more, less = (_moves(run, bus, 0 if cut_off else direction) for direction in (1, -1))
+    return BusExplanation(
+        bus=grid.grid.network.buses[bus],
+        interval=run.conditions.time,
+        lmp=float(run.lmp[bus]),
+        reference_lmp=float(prices["reference_lmp"][bus]),
+        system_lambda=float(prices["energy"][bus]),
+        constraints=constraints.sort_values("contribution", key=abs, ascending=False, ignore_index=True),
+        one_more_mw=more,
+        price_of_one_more_mw=float(run.lmp[bus] if cut_off else more.cost.sum()),
+        price_of_one_less_mw=float(run.lmp[bus] if cut_off else -less.cost.sum()),
+        penalty_sets_price=bool((more.kind == "penalty").any()),
+        cut_off=cut_off,
+        adjusted_lmp=float(settled.price[bus]),
+        adjustment=settled.adjustments[bus] if settled.adjustments else "",
+        notices=rows.run_notices(run),
+    )
+
+
+def _moves(run: Run, bus: int, direction: int) -> pd.DataFrame:
+    """How step 2 changes, for each MW, when the bus's load is nudged up or down, and the price of each change."""
+    problem, before = run.steps.step_2, run.steps.final
+    grid = run.grid.with_more_load(bus, direction * _NUDGE_MW)
+    nudged = replace(problem, grid=grid, balance=problem.balance._replace(demand_mw=grid.demand_mw))
+    after = solve(nudged, HighsEngine(), before)
+    move_mw = (after.output_mw - before.output_mw) / _NUDGE_MW
+    last, following = problem.supply.prices_around(before.output_mw, 1e-6)
+    moves = []
+    for at in np.flatnonzero(abs(move_mw) > _SMALLEST_MOVE).tolist():
+        own_prices = (following[at], last[at]) if move_mw[at] > 0 else (last[at], following[at])
+        price = next(filter(np.isfinite, own_prices), before.resource_price[at])
+        name = run.fleet.curves[at].resource.resource
+        moves.append((name, "resource", move_mw[at], price, price_source(run, at, price, move_mw[at] > 0)))
+    moves += _penalty_moves(run, after, direction - move_mw.sum(), run.grid.bus_island[bus])
+    table = pd.DataFrame(moves, columns=["name", "kind", "move_mw", "price", "priced_by"]).astype(
+        {"move_mw": float, "price": float}
+    )
+    return table.assign(cost=table.move_mw * table.price).sort_values(
+        "move_mw", key=abs, ascending=False, ignore_index=True
+    )
+
+
+def _penalty_moves(run: Run, after: Dispatch, unserved_mw: float, island: int) -> list[tuple]:
+    moves, before, grid = [], run.steps.final, run.grid.grid
+    if abs(unserved_mw) > _SMALLEST_MOVE:
+        price = after.island_lambda[island]
+        name, sign = ("shortfall", 1) if price > 0 else ("surplus", -1)
+        moves.append((name, "penalty", sign * unserved_mw, abs(price), "the power balance penalty"))
+    excess = [
+        pd.Series((abs(step.flow_mw) - grid.limit_mw(step.keys)).clip(0), step.keys)
+        for step in (before, after)
+    ]
+    change_mw = excess[1].sub(excess[0], fill_value=0) / _NUDGE_MW
+    change_mw = change_mw[change_mw.abs() > _SMALLEST_MOVE]
+    keys = change_mw.index.to_numpy(np.intp)
+    for name, mw, price in zip(grid.labels(keys), change_mw, run.steps.step_2.penalty(keys), strict=True):
+        moves.append((f"violation of {name}", "penalty", mw, price, "its maximum shadow price"))
+    return moves
