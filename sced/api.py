@@ -11,11 +11,25 @@ from sced.model.curve import Curve
 from sced.model.errors import InputError, ScedError, SolverError
 from sced.model.result import Result
 from sced.model.rules import Rules
+from sced.report.pages import write_report
+from sced.report.plots import (
+    plot_curves,
+    plot_dispatch,
+    plot_lmp_components,
+    plot_network,
+    plot_prices,
+    plot_supply_stack,
+)
+from sced.study.compare import compare
+from sced.study.explain import explain
 from sced.study.inspection import validate
 from sced.study.monthly import monthly
+from sced.study.regression import check
 from sced.study.replay import replay
 from sced.study.running import pyomo_model, run, verify
 from sced.study.side_markets import bul_payments, sasm, scarcity
+from sced.study.stress import stress
+from sced.study.sweep import sweep
 
 __all__ = [
     "Case",
@@ -27,12 +41,21 @@ __all__ = [
     "ScedError",
     "SolverError",
     "bul_payments",
+    "check",
+    "compare",
+    "explain",
     "import_ercot",
     "import_grid",
     "load_case",
     "load_result",
     "load_rules",
     "monthly",
+    "plot_curves",
+    "plot_dispatch",
+    "plot_lmp_components",
+    "plot_network",
+    "plot_prices",
+    "plot_supply_stack",
     "pyomo_model",
     "replay",
     "run",
@@ -40,6 +63,9 @@ __all__ = [
     "save_case",
     "save_result",
     "scarcity",
+    "stress",
+    "sweep",
     "validate",
     "verify",
+    "write_report",
 ]

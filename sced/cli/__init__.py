@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from sced.cli import cases, importing, pricing, running
+from sced.cli import cases, explaining, importing, lab, pricing, running
 from sced.cli.common import fail
 from sced.model.errors import InputError, Problem, SolverError
 
@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (running, cases, importing, pricing):
+for module in (running, explaining, cases, lab, importing, pricing):
     app.add_typer(module.app)
 
 

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
@@ -52,6 +52,14 @@ def prepared(
 
     overrides = parse_overrides(assignments or [])
     return prepare(with_awards(load_case(path), awards) if awards else path, rules, overrides)
+
+
+def write_page(outcome: Any, path: Path | None) -> None:
+    """Write a study's HTML report, if one is asked for."""
+    if path:
+        from sced.report.pages import write_report
+
+        write_report(outcome, path)
 
 
 def fail(problems: Sequence[Problem], code: int) -> NoReturn:

@@ -5,7 +5,15 @@ from typing import Annotated
 
 import typer
 
-from sced.cli.common import JsonOption, ReportOption, RulesOption, SetOption, TableOption, show_notices
+from sced.cli.common import (
+    JsonOption,
+    ReportOption,
+    RulesOption,
+    SetOption,
+    TableOption,
+    show_notices,
+    write_page,
+)
 
 app = typer.Typer()
 
@@ -44,10 +52,7 @@ def scarcity(
     )
     if out:
         write_table(out, outcome.days)
-    if report:
-        from sced.report.pages import write_report
-
-        write_report(outcome, report)
+    write_page(outcome, report)
     show_notices(outcome.notices, "the missing_intervals and doubled_intervals columns count them by day")
     if as_json:
         print_json({"years": outcome.years, "days": outcome.days})
@@ -108,7 +113,8 @@ def bul(
     """Work out Balancing Up Load capacity payments under PRR739, a tabled proposal."""
     from sced.io.rule_files import parse_overrides
     from sced.io.writing import write_table
-    from sced.report.terminal import dollars, print_json, print_sections, table_text
+    from sced.model.money import dollars
+    from sced.report.terminal import print_json, print_sections, table_text
     from sced.study.side_markets import bul_payments
 
     payments = bul_payments(file, rules, overrides=parse_overrides(assignments or []))

@@ -1,6 +1,7 @@
 """`run`, and the commands that read its results: `verify` and `monthly`."""
 
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -50,7 +51,7 @@ def run(
     from sced.io.long_run import LongRun
     from sced.market.simulation import Simulation
     from sced.market.tables import in_batches
-    from sced.model.result import TABLES
+    from sced.model.result import TABLES, Result
     from sced.report import run_text
     from sced.report.terminal import print_json, print_sections, progress
 
@@ -60,7 +61,7 @@ def run(
         raise InputError(Problem("--parquet and --omit say how to write results", "Add --out DIR."))
     tables = [table for table in TABLES if table not in (omit or [])]
     simulation = Simulation(*prepared(case, rules, assignments, awards), Options(engine, solver, strict))
-    batches = (result for result, _ in in_batches(simulation))
+    batches: Iterator[Result] = (result for result, _ in in_batches(simulation))
     if out:
         long_run = LongRun(simulation, out, tables, parquet, resume)
         batches = long_run.batches()

@@ -3,9 +3,10 @@
 import pandas as pd
 
 from sced.ancillary.sasm import SasmResult
+from sced.model.money import dollars
 from sced.pricing.scarcity import Scarcity
 from sced.report.plain import printable
-from sced.report.terminal import dollars, table_text
+from sced.report.terminal import table_text
 
 _DAYS_SHOWN = 14
 _AWARDS_SHOWN = 30

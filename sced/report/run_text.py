@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from sced.model.errors import Notice
-from sced.model.result import Result
+from sced.model.money import dollars, number
+from sced.model.result import Result, constraint_labels
 from sced.report.plain import printable
-from sced.report.terminal import dollars, number, table_text
+from sced.report.terminal import table_text
 
 TOP_ROWS = 12
 Files = Callable[[str], object] | None
@@ -33,10 +34,6 @@ def _where(table: str, files: Files) -> str:
     return f"all are in {files(table)}" if files else "--out DIR writes them all"
 
 
-def _constraint_names(table: pd.DataFrame) -> pd.Series:
-    return table.constraint.where(table.contingency == "", table.constraint + " after " + table.contingency)
-
-
 def one_run(result: Result, files: Files) -> list[str]:
     """Base points, LMPs before and after mitigation, binding constraints, and who was mitigated."""
     summary, fleet, lmps = result.summary.iloc[0], result.base_points, result.lmps
@@ -51,10 +48,10 @@ def one_run(result: Result, files: Files) -> list[str]:
         ),
     ]
     binding = result.constraints[result.constraints.step == 2]
-    binding = binding.assign(name=_constraint_names(binding))
+    binding = binding.assign(name=constraint_labels(binding))
     mitigated = fleet[fleet.mitigated]
     adjusted = {"adjusted_lmp": "adjusted", "adjustment": "reason"} if "adjustment" in lmps else {}
-    tested = result.competitiveness.assign(name=_constraint_names(result.competitiveness))
+    tested = result.competitiveness.assign(name=constraint_labels(result.competitiveness))
 
     def section(title: str, name: str, table: pd.DataFrame, size: pd.Series, headers: dict[str, str]) -> str:
         return table_text(title, _largest_first(table, size), headers, top=TOP_ROWS, rest=_where(name, files))
@@ -128,7 +125,7 @@ class SeriesOutline:
         self.runs.append(result.summary.join(prices, on="interval"))
         binding, mitigated = result.constraints.query("step == 2"), result.base_points.query("mitigated")
         binding = binding.assign(
-            name=_constraint_names(binding), runs=1, violated=(binding.violation_mw > 0).astype(int)
+            name=constraint_labels(binding), runs=1, violated=(binding.violation_mw > 0).astype(int)
         )
         mitigated = mitigated.assign(runs=1, mw=mitigated.mitigated_mw.abs())
         self.constraints = [

@@ -13,20 +13,11 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from sced.io.writing import rounded
+from sced.model.money import number
 from sced.report.plain import printable
 
 
-def number(value: float, decimals: int = 2) -> str:
-    """With thousands separators and no negative zero."""
-    return f"{value:z,.{decimals}f}"
-
-
-def dollars(value: float, decimals: int = 2) -> str:
-    text = number(value, decimals)
-    return f"-${text[1:]}" if text.startswith("-") else f"${text}"
-
-
-def _cell(value: Any, decimals: int) -> str:
+def cell_text(value: Any, decimals: int) -> str:
     if pd.isna(value):
         return ""
     if isinstance(value, bool):
@@ -43,16 +34,20 @@ def table_text(
     *,
     top: int | None = None,
     rest: str = "",
-    decimals: int = 2,
+    decimals: Mapping[str, int] | None = None,
 ) -> str:
     """A titled table in aligned columns, never wrapped or cut, so that no figure or name is lost.
 
     `headers` picks the columns and names them. Past `top` rows, a last line says where the `rest` are.
+    Numbers have two decimals, but for the columns in `decimals`.
     """
     shown = table.iloc[:top]
     columns = []
     for name, header in (headers or {name: name for name in table}).items():
-        cells = [printable(header), *(_cell(value, decimals) for value in shown[name].tolist())]
+        cells = [
+            printable(header),
+            *(cell_text(value, (decimals or {}).get(name, 2)) for value in shown[name].tolist()),
+        ]
         width = max(map(cell_len, cells))
         pads = [" " * (width - cell_len(cell)) for cell in cells]
         right = table[name].dtype.kind in "iuf"

@@ -1,0 +1,78 @@
+"""`explain` and `report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sced.cli.common import (
+    CaseArgument,
+    IntervalOption,
+    JsonOption,
+    RulesOption,
+    SetOption,
+    prepared,
+    show_notices,
+)
+from sced.report.plain import printable
+
+app = typer.Typer()
+
+
+@app.command()
+def explain(
+    case: CaseArgument,
+    bus: Annotated[str | None, typer.Option(metavar="NAME", help="Why is this bus's LMP what it is?")] = None,
+    resource: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Why is this resource's base point?")
+    ] = None,
+    interval: IntervalOption = None,
+    rules: RulesOption = None,
+    assignments: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Explain a price or a base point, with its arithmetic and the Protocol sections behind it."""
+    from sced.io.rule_files import parse_overrides
+    from sced.report.explanations import explanation_text
+    from sced.report.terminal import print_json
+    from sced.study import explain as explaining
+
+    overrides = parse_overrides(assignments or [])
+    explanation = explaining.explain(
+        case, rules, bus=bus, resource=resource, interval=interval, overrides=overrides
+    )
+    show_notices(explanation.notices, "`sced run --out DIR` lists them all")
+    if as_json:
+        print_json(vars(explanation) | {"notices": list(map(str, explanation.notices))})
+    else:
+        print(explanation_text(explanation))
+
+
+@app.command()
+def report(
+    case: CaseArgument,
+    out: Annotated[Path, typer.Option(metavar="FILE.html", help="The page to write.")],
+    interval: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="The run to open on. By default the one with the highest LMP."),
+    ] = None,
+    rules: RulesOption = None,
+    assignments: SetOption = None,
+) -> None:
+    """Write one HTML file that shows a case's result, and works offline."""
+    from sced.io.writing import write_file
+    from sced.market.simulation import Simulation
+    from sced.market.tables import result_of
+    from sced.report.result_page import result_page
+    from sced.report.run_text import result_notices
+    from sced.report.terminal import progress
+
+    simulation, runs = Simulation(*prepared(case, rules, assignments)), []
+    with progress("Runs", simulation.run_count) as advance:
+        for run in simulation.runs():
+            runs.append(run)
+            advance(1)
+    result = result_of(simulation, runs)
+    write_file(out, result_page(result, interval).encode())
+    show_notices(result_notices(result), "the report lists them")
+    print(printable(f"Wrote {out}"))

@@ -1,0 +1,140 @@
+"""One resource's curves, and the whole supply stack.
+
+The price axis spans the prices that matter. The tails that proxy curves add, at the floor and at SWCAP, run off it.
+"""
+
+import numpy as np
+import pandas as pd
+
+from sced.model.arrays import Floats
+from sced.model.curve_set import CurveSet
+from sced.model.result import Result
+from sced.report.figures.theme import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    SKY,
+    Figure,
+    figure,
+    line,
+    padded_range,
+    values,
+)
+from sced.solver.supply import Supply
+
+_STYLES = {
+    "submitted": (SKY, "solid", 8),
+    "proxy": (BLUE, "dot", 2),
+    "cap": (GREEN, "dash", 2),
+    "mitigated": (RED, "solid", 2.5),
+}
+_STACK_PRICES = 200
+
+
+class RunCurves:
+    """One run's curves as arrays, from which many figures are quickly drawn."""
+
+    def __init__(self, run: Result) -> None:
+        self._fleet, self._summary, curves = run.base_points, run.summary.iloc[0], run.curves
+        self._reference_lmp = self._fleet.bus.map(run.lmps.set_index("bus").reference_lmp).to_numpy()
+        self._resource = pd.Index(self._fleet.resource).get_indexer(curves.resource)
+        self._stage, self._mw, self._price = (curves[name].to_numpy() for name in ("stage", "mw", "price"))
+        self._rows = curves.groupby(self._resource).indices
+        self._points = self._fleet[["base_point_mw", "lmp", "ldl_mw", "hdl_mw"]].to_numpy()
+        margin = 2 * run.rules.proxy_step_price
+        tail = (self._price <= run.rules.offer_floor + margin) | (self._price >= self._summary.swcap - margin)
+        # A floor that mitigation put in place of a tail is no more telling than the tail was.
+        self._telling = ~tail & (self._stage != "mitigated")
+
+    def resource_figure(self, at: int) -> Figure:
+        """The submitted, proxy, cap and mitigated curves, with the base point at its LMP."""
+        rows = self._rows.get(at, np.zeros(0, int))
+        mw, lmp, ldl_mw, hdl_mw = self._points[at]
+        traces = [
+            line(stage, values(self._mw[own]), self._price[own], *style)
+            for stage, style in _STYLES.items()
+            if len(own := rows[self._stage[rows] == stage])
+        ]
+        ends_mw = values([min(self._mw[rows], default=0), max(self._mw[rows], default=1)])
+        traces.append(line("Reference LMP", ends_mw, [self._reference_lmp[at]] * 2, GREY, "solid", 1))
+        marker = {"color": INK, "size": 11, "symbol": "diamond", "line": {"color": "white", "width": 1}}
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "name": "base point, LMP",
+                "x": values([mw]),
+                "y": values([lmp]),
+                "marker": marker,
+            }
+        )
+        band = {
+            "type": "rect",
+            "yref": "paper",
+            "y0": 0,
+            "y1": 1,
+            "x0": ldl_mw,
+            "x1": hdl_mw,
+            "fillcolor": "#f3f6f9",
+            "line": {"width": 0},
+            "layer": "below",
+        }
+        shown = [*self._price[rows[self._telling[rows]]], lmp, self._reference_lmp[at]]
+        return figure(
+            traces, "Output (MW)", "Price ($/MWh)", 420, yaxis={"range": padded_range(shown)}, shapes=[band]
+        )
+
+    def stack_figure(self) -> Figure:
+        """All supply between dispatch limits in order of price, before and after mitigation, against demand."""
+        offered, mitigated = self._stack("proxy"), self._stack("mitigated")
+        telling = self._price[self._telling & (self._stage == "proxy")]
+        system_lambda, demand_mw = self._summary.system_lambda, self._summary.demand_mw
+        usual = (
+            np.percentile(telling, [0, 100] if len(self._fleet) <= 12 else [2, 85]) if len(telling) else []
+        )
+        cheaper = offered[1][: np.searchsorted(offered[0], demand_mw) + 1]
+        shown = [
+            *usual,
+            system_lambda + 0.5 * abs(system_lambda),
+            np.median(cheaper[-3:]),
+            min(system_lambda, 0),
+        ]
+        low, high = padded_range(shown)
+        traces = [
+            line("as offered", values(offered[0], 1), offered[1], BLUE, "solid", 3),
+            line("mitigated", values(mitigated[0], 1), mitigated[1], ORANGE, "dash"),
+            line(
+                "demand",
+                values([demand_mw] * 2),
+                [min(offered[1].min(), low), max(offered[1].max(), high)],
+                INK,
+                "dot",
+                1.5,
+            ),
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "name": "system lambda",
+                "x": values([demand_mw]),
+                "y": values([system_lambda]),
+                "marker": {"color": INK, "size": 10, "symbol": "diamond"},
+            },
+        ]
+        return figure(traces, "Supply (MW)", "Price ($/MWh)", yaxis={"range": [low, high]})
+
+    def _stack(self, stage: str) -> tuple[Floats, Floats]:
+        own = self._stage == stage
+        supply = Supply.of(
+            CurveSet(self._resource[own], self._mw[own], self._price[own]), *self._points[:, 2:].T
+        )
+        prices = (
+            np.unique(np.append(supply.start_price, supply.end_price).round(6))
+            if len(supply.unit)
+            else np.zeros(1)
+        )
+        prices = prices[np.unique(np.linspace(0, len(prices) - 1, _STACK_PRICES).astype(int))].repeat(2)
+        sides = prices + np.resize([-1e-6, 1e-6], len(prices))
+        return np.array([supply.output_at(np.full(supply.count, price)).sum() for price in sides]), prices
