@@ -87,9 +87,9 @@ def _program(auction: Auction, rules: Rules, taken: dict[int, int] | None) -> py
 
     for members, capacity_mw in auction.shared.items():
         at_most([award_mw[at] for at in members if at in lots], capacity_mw)
-    for key, members in serving.items():
+    for key, offered in serving.items():
         # A block that is more than is needed is passed over.
-        at_most([award_mw[at] for at in members if lots[at].whole], needs.get(key, 0.0))
+        at_most([award_mw[at] for at in offered if lots[at].whole], needs.get(key, 0.0))
     for hour in range(len(auction.hours)):
         for band, share in zip((HIGH, MIDDLE), band_widths(rules), strict=True):
             # Exactly half the requirement met counts as the lowest band.

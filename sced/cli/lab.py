@@ -120,7 +120,7 @@ def sweep(
 ) -> None:
     """Run every combination of some values. With --out, a stopped sweep resumes. Exits 1 if a scenario fails."""
     from sced.io.rule_files import parse_overrides, parse_value_lists
-    from sced.report.study_text import sweep_text, varied_keys
+    from sced.report.study_text import scenario_name, sweep_text, varied_keys
     from sced.report.terminal import print_json, progress
     from sced.study.sweep import Sweep
 
@@ -137,12 +137,9 @@ def sweep(
         print_json(table)
     else:
         print(sweep_text(table, f"all are in {out}" if out else "--out FILE.csv writes them all"))
-    failed = table[table.error != ""].to_dict("records")
-    if failed:
-        names = [" ".join(f"{key}={row[key]}" for key in varied_keys(table)) for row in failed]
-        fail(
-            [Problem(row["error"].rstrip("."), file=name) for row, name in zip(failed, names, strict=True)], 1
-        )
+    if failed := table[table.error != ""].to_dict("records"):
+        keys = varied_keys(table)
+        fail([Problem(row["error"].rstrip("."), file=scenario_name(row, keys)) for row in failed], 1)
 
 
 @app.command()

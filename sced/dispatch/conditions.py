@@ -97,6 +97,7 @@ class Timetable:
             held: dict[str, Any] = {responsibility: getattr(resources[at], responsibility) + mw}
             resources[at] = resources[at]._replace(**held)
         gap = self._gaps[min(run, len(self._gaps) - 1)] if self._gaps else np.inf
+        fuel: dict[str, Any] = {"fip": settings.fip, "fop": settings.fop}
         return Conditions(
             time=time,
             minutes=gap if gap <= _LONGEST_RUN_MINUTES else self._rules.run_minutes,
@@ -105,7 +106,7 @@ class Timetable:
             telemetered_mw=standing_mw,
             overrides=self._overrides.get(None, {}) | self._overrides.get(time, {}),
             load_mw=self.loads.at(time),
-            **{"fip": settings.fip, "fop": settings.fop} | self._intervals.get(time, {}),
+            **fuel | self._intervals.get(time, {}),
         )
 
     def _with_capacity_factors(self, time: pd.Timestamp | None) -> list[Resource]:

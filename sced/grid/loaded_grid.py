@@ -33,7 +33,7 @@ class LoadedGrid:
         self._idle_flow_mw = self.flows(np.zeros(len(on_line)))
 
     def _by_island(self, by_bus: Floats) -> Floats:
-        return np.bincount(self.bus_island + 1, by_bus, self.island_count + 1)[1:]
+        return np.bincount(self.bus_island + 1, by_bus, self.island_count + 1)[1:].astype(float)
 
     def with_more_load(self, bus: int, mw: float) -> "LoadedGrid":
         """The same grid and the same reference, with more load at one bus."""

@@ -11,6 +11,7 @@ from sced.grid.topology import bridges
 from sced.io.grid_costs import offer_from_cost
 from sced.io.grid_file import GridFile, read_grid_file
 from sced.model.case import Case
+from sced.model.curve import Point
 from sced.model.errors import Findings, InputError, Notice, Problem, quoted, suggest
 from sced.model.limits import MAGNITUDE
 from sced.model.names import numbered
@@ -115,7 +116,9 @@ def _loads(grid: GridFile, dead: pd.Series) -> pd.DataFrame:
     both = pd.concat([grid.loads, grid.shunts.rename(columns={"g": "p"})]).astype(
         {"p": float, "in_service": bool}
     )
-    load_mw = both[both.in_service & ~both.bus.isin(dead)].groupby("bus").p.sum(skipna=False)
+    both = both[both.in_service & ~both.bus.isin(dead)]
+    # A load that is not a number must reach the case's checks, and not be summed as zero.
+    load_mw = both.p.fillna(np.inf).groupby(both.bus).sum()
     return load_mw[load_mw != 0].rename("mw").reset_index()
 
 
@@ -138,7 +141,7 @@ def _generators(
         }
         if not on_line:
             resource["lsl_mw"] = min(lsl_mw, hsl_mw)
-        points = []
+        points: list[Point] = []
         if generator["cost"] and lsl_mw <= hsl_mw:
             try:
                 points, resource["base_cost"] = offer_from_cost(generator["cost"], lsl_mw, hsl_mw)

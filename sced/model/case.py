@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable
+from functools import cache
 from typing import Any, NoReturn
 
 import pandas as pd
@@ -47,19 +48,33 @@ class Case:
     _checked: dict[str, pd.DataFrame]
 
     def __init__(self, *, name: str = "case", notices: Iterable[Notice] = (), **parts: Any) -> None:
+        self._build(
+            name,
+            notices,
+            parts,
+            {key: table for key, table in _blank_tables().items() if parts.get(key) is None},
+        )
+
+    def _build(
+        self, name: str, notices: Iterable[Notice], parts: dict[str, Any], typed: dict[str, pd.DataFrame]
+    ) -> None:
+        """`typed` holds the tables that are known to fit their schemas, and are never edited."""
         findings = Findings(notices=list(notices))
         settings = _settings({key: parts[key] for key in parts if key not in CASE_SCHEMAS}, findings)
         if isinstance(parts.get("offers"), pd.DataFrame):
             parts["offers"] = lengthened(parts["offers"], findings)
-        tables = {key: conform(parts.get(key), schema, findings) for key, schema in CASE_SCHEMAS.items()}
-        for key in ("resources", "telemetry"):
+        tables = {
+            key: typed[key] if key in typed else conform(parts.get(key), schema, findings)
+            for key, schema in CASE_SCHEMAS.items()
+        }
+        for key in {"resources", "telemetry"} - typed.keys():
             tables[key]["status"] = tables[key].status.str.upper()
         check_case(tables, findings)
         times = _run_times(tables, findings)
         findings.raise_problems()
-        vars(self).update(tables, settings=settings, name=name, times=times)
+        vars(self).update(_checked=tables, settings=settings, name=name, times=times)
         vars(self).update(notices=tuple(dict.fromkeys(findings.notices)))
-        vars(self).update(_checked={key: table.copy() for key, table in tables.items()})
+        vars(self).update({key: table.copy() for key, table in tables.items()})
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a Case does not change: use case.replace({name}=...)")
@@ -74,13 +89,21 @@ class Case:
 
     def replace(self, **changes: Any) -> Case:
         """A new case with some tables or settings changed, checked again."""
-        parts: dict[str, Any] = {"name": self.name, "notices": self.notices}
-        return Case(**parts | self.tables | dict(self.settings) | changes)
+        parts: dict[str, Any] = self.tables | dict(self.settings) | changes
+        kept = {
+            key: self._checked[key] for key in CASE_SCHEMAS if key not in changes and not self._edited(key)
+        }
+        case = Case.__new__(Case)
+        case._build(parts.pop("name", self.name), parts.pop("notices", self.notices), parts, kept)
+        return case
+
+    def _edited(self, key: str) -> bool:
+        table, checked = getattr(self, key), self._checked[key]
+        return not (table.equals(checked) if len(table) else checked.empty)
 
     def checked(self) -> Case:
         """This case, checked again if one of its DataFrames has been edited in place."""
-        unchanged = all(table.equals(self._checked[key]) for key, table in self.tables.items())
-        return self if unchanged else self.replace()
+        return self.replace() if any(map(self._edited, CASE_SCHEMAS)) else self
 
     def digest(self) -> str:
         """A SHA-256 hash of what the case says, whatever files it came from."""
@@ -88,6 +111,11 @@ class Case:
         for key, table in self.tables.items():
             digest.update(key.encode() + pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
         return digest.hexdigest()
+
+
+@cache
+def _blank_tables() -> dict[str, pd.DataFrame]:
+    return {key: conform(None, schema) for key, schema in CASE_SCHEMAS.items()}
 
 
 def _settings(given: dict[str, Any], findings: Findings) -> Settings:

@@ -36,6 +36,11 @@ def check_case(tables: Tables, findings: Findings) -> None:
     _check_resources(tables["resources"], tables["telemetry"], findings)
     _check_curves(tables["offers"], tables["heat_rates"], findings)
     _check_loads(tables["loads"], findings)
+    if len(tables["awards"]) or len(tables["overrides"]) or len(tables["monthly_output"]):
+        _check_occasional_tables(tables, findings)
+
+
+def _check_occasional_tables(tables: Tables, findings: Findings) -> None:
     awards = tables["awards"]
     report_unknown(
         awards[awards.kind != "load"], "resource", tables["resources"].resource, "resource", findings

@@ -62,10 +62,10 @@ def report_off_the_clock(table: pd.DataFrame, column: str, minutes: int, finding
 
 def report_unknown(table: pd.DataFrame, column: str, known: Any, what: str, findings: Findings) -> None:
     """Record each name in the column that is not among the known ones, with the nearest that is."""
-    given, names = table[column].dropna(), pd.Index(known).dropna()
-    unknown = given[names.unique().get_indexer(given) < 0]
-    hints = {name: suggest(name, names.unique()) for name in unknown.unique()[:20]}
-    for row, name in unknown.items():
+    names = dict.fromkeys(name for name in known.tolist() if isinstance(name, str))
+    strays = [name for name in table[column].unique().tolist() if isinstance(name, str) and name not in names]
+    hints = {name: suggest(name, names) for name in strays[:20]}
+    for row, name in table[column][table[column].isin(strays)].items() if strays else ():
         remedy = hints.get(name, "Correct the name, or add it.")
         findings.problems.append(cell_problem(table, row, column, f"unknown {what} {quoted(name)}", remedy))
 

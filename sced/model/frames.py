@@ -9,7 +9,7 @@ import pandas as pd
 
 def cell_values(column: pd.Series) -> list[Any]:
     """The column with None for a blank, and a date where there is no time of day."""
-    if not column.notna().any():
+    if column.empty or pd.isna(column.array).all():
         return [None] * len(column)
     plain = column.dt.date if column.dtype == "datetime64[us]" else column
     return plain.to_numpy(object, na_value=None).tolist()
@@ -17,6 +17,8 @@ def cell_values(column: pd.Series) -> list[Any]:
 
 def row_tuples(table: pd.DataFrame, columns: Iterable[str]) -> list[tuple[Any, ...]]:
     """These columns of each row, as `cell_values` gives them."""
+    if table.empty:
+        return []
     return list(zip(*(cell_values(table[column]) for column in columns), strict=True))
 
 

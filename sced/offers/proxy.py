@@ -1,6 +1,6 @@
 """Proxy Energy Offer Curves (Protocols 6.5.7.3(3), 4.4.8, 6.4.3)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from sced.model.curve import Curve, Point
@@ -124,7 +124,7 @@ def _clipped(resource: Resource, schedule_mw: float) -> float:
     return min(max(schedule_mw, resource.lsl_mw), resource.hsl_mw)
 
 
-def _down_to_floor(resource: Resource, first: Point, rules: Rules) -> Sequence[Point]:
+def _down_to_floor(resource: Resource, first: Point, rules: Rules) -> list[Point]:
     mw, price = first
     points = [(resource.lsl_mw, min(rules.offer_floor, price))] if resource.lsl_mw < mw else []
     if mw - rules.proxy_step_mw > resource.lsl_mw:
@@ -132,7 +132,7 @@ def _down_to_floor(resource: Resource, first: Point, rules: Rules) -> Sequence[P
     return points
 
 
-def _up_to_swcap(resource: Resource, last: Point, rules: Rules) -> Sequence[Point]:
+def _up_to_swcap(resource: Resource, last: Point, rules: Rules) -> list[Point]:
     mw, price = last
     points = [(resource.hsl_mw, max(rules.swcap, price))] if resource.hsl_mw > mw else []
     if mw + rules.proxy_step_mw < resource.hsl_mw:

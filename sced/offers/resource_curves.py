@@ -12,6 +12,7 @@ from sced.model.errors import Notice
 from sced.model.resource import NOT_DISPATCHED, Resource
 from sced.model.rules import Rules
 from sced.offers import cap
+from sced.offers.cap import FuelPrices
 from sced.offers.mitigation import pair
 from sced.offers.proxy import FROM_TELEMETRY, dsr_curves_cross, flat_curve, proxy_curve
 from sced.offers.validation import Offer, broken_offer_rules
@@ -42,7 +43,7 @@ class ResourceCurves:
     """None where it needs a fuel price that the case does not give."""
     floor: float
     heat_rates: Curve | None
-    prices: cap.FuelPrices | None
+    prices: FuelPrices | None
     paired_with_cap: Floats
     notices: list[Notice]
 
@@ -71,7 +72,7 @@ def resource_curves(inputs: CurveInputs, output_mw: float | None, rules: Rules) 
     heat_rates = _heat_rates(resource, inputs.heat_rates, rules, notices)
     needs_oil = heat_rates is not None and cap.fuel_shares(resource)[1] > 0
     priced = inputs.fip is not None and (inputs.fop is not None or not needs_oil)
-    prices = cap.FuelPrices(inputs.fip or 0.0, inputs.fop or 0.0) if priced else None
+    prices = FuelPrices(inputs.fip or 0.0, inputs.fop or 0.0) if priced else None
     if outright := cap.outright_cap(resource, rules):
         offer_cap: Curve | None = flat_curve(resource, outright[0])
     else:

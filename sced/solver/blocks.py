@@ -42,6 +42,6 @@ class Blocks:
         price = supply.start_price[segment] + supply.slope[segment] * into_mw
         order = np.argsort(self._starts)
         block = order[np.searchsorted(self._starts[order], pieces[:-1], "right") - 1]
-        widths_mw = np.bincount(block, width_mw, len(order))
+        widths_mw = np.bincount(block, width_mw, len(order)).astype(float)
         unit = supply.unit[np.searchsorted(self._edges, self._starts, "right") - 1]
         return unit, widths_mw, np.bincount(block, width_mw * price, len(order)) / widths_mw

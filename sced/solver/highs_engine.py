@@ -7,7 +7,12 @@ from sced.model.arrays import Floats, Ints
 from sced.model.errors import SolverError
 from sced.solver.program import Answer, Program
 
-_OPTIONS = {"output_flag": False, "presolve": "off", "solver": "simplex", "small_matrix_value": 1e-12}
+_OPTIONS: dict[str, bool | str | float] = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "small_matrix_value": 1e-12,
+}
 
 
 class HighsEngine:

@@ -83,7 +83,7 @@ class Supply:
             self.low_mw[units], self.high_mw[units], (units.cumsum() - 1)[self.unit[kept]], *segments
         )
 
-    def total(self, by_segment: Floats) -> Floats:
+    def total(self, by_segment: Floats | Mask) -> Floats:
         return np.bincount(self.unit, by_segment, self.count).astype(float, copy=False)
 
     def output_at(self, price: Floats) -> Floats:

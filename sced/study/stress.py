@@ -128,10 +128,12 @@ def played(case: Case, moves: Mapping[str, Move], rules: Rules) -> Case:
             hdl_mw=table.hdl_mw.mask((share > 0) & (table.hdl_mw > hsl_mw), hsl_mw),
         )
 
-    telemetry = derated(case.telemetry) if len(case.telemetry) else None
-    return case.replace(
-        offers=offers.assign(price=price), resources=derated(case.resources), telemetry=telemetry
-    )
+    changes = {
+        name: derated(case.tables[name])
+        for name in ("resources", "telemetry")
+        if withheld.any() and len(case.tables[name])
+    }
+    return case.replace(**changes | ({"offers": offers.assign(price=price)} if markup.any() else {}))
 
 
 class _Game:

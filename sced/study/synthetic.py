@@ -27,11 +27,12 @@ _COMPETITIVE_FROM_KV = 200
 _COSTS = {"nuclear": (4, 8), "hydro": (8, 30), "coal": (16, 24), "wind": (-30, -5), "solar": (-10, 0)}
 _GAS_COST = (21, 40)
 _RAMP_SHARE = 0.03
+_TROUGH_SHARE = 0.66
 
 
 def build_study(path: str | Path, *, days: int = 1, seed: int = 0) -> Case:
     """Seeded offers, owners and a load shape on the file's grid, with N-1 limits that bind at the peak."""
-    rng = np.random.default_rng(seed)
+    rng, weather_rng = np.random.default_rng(seed).spawn(2)
     case = import_grid(path, n_1=True, emergency_factor=_EMERGENCY_FACTOR)
     resources, offers, heat_rates = _market(case.resources, rng)
     buses = case.buses.assign(hub=("HB_" + case.buses.zone).where(case.buses.kv >= _COMPETITIVE_FROM_KV))
@@ -41,11 +42,11 @@ def build_study(path: str | Path, *, days: int = 1, seed: int = 0) -> Case:
     times = pd.date_range(_FIRST_DAY, periods=288 * days, freq="5min", tz=CENTRAL)
     hour = (times.hour + times.minute / 60).to_numpy()
     weather = np.interp(
-        np.arange(len(times)), 288 * np.arange(days + 1), np.append(1, rng.uniform(0.94, 1, days))
+        np.arange(len(times)),
+        288 * np.arange(days) + 17 * 12,
+        np.append(1, weather_rng.uniform(0.94, 1, days - 1)),
     )
-    share = np.interp(
-        hour, [0, 4, 7, 12, 17, 21, 24], [0.78, 0.70, 0.74, 0.90, 1.0, 0.89, 0.78]
-    ) * np.maximum(weather, hour == 17)
+    share = np.interp(hour, [0, 4, 7, 12, 17, 21, 24], [0.78, 0.70, 0.74, 0.90, 1.0, 0.89, 0.78]) * weather
     zone_mw = case.loads.mw.groupby(case.loads.bus.map(case.buses.set_index("bus").zone)).sum()
     zone_mw = zone_mw[zone_mw > 0]
     shaped = {
@@ -54,7 +55,7 @@ def build_study(path: str | Path, *, days: int = 1, seed: int = 0) -> Case:
         "mw": np.outer(share, zone_mw).ravel().round(1),
     }
     loads = pd.concat([case.loads[["bus", "mw"]], pd.DataFrame(shaped)], ignore_index=True)
-    return case.replace(name="study", branches=_congested(case, share.min(), rng), loads=loads)
+    return case.replace(name="study", branches=_congested(case, rng), loads=loads)
 
 
 def _market(
@@ -100,7 +101,7 @@ def _market(
     )
 
 
-def _congested(case: Case, trough_share: float, rng: np.random.Generator) -> pd.DataFrame:
+def _congested(case: Case, rng: np.random.Generator) -> pd.DataFrame:
     """Branches with some limits cut below their flows in the cheapest peak dispatch, and competitive marks.
 
     No limit is left below its flow when every unit is equally loaded, so that the limits can be met.
@@ -109,7 +110,7 @@ def _congested(case: Case, trough_share: float, rng: np.random.Generator) -> pd.
     grid = Grid(network, network.bus_positions(case.resources.bus))
     cheapest = next(Simulation(*prepare(case), grid=grid).runs()).run
     fleet, safe_mw = cheapest.fleet, np.zeros(network.branch_count)
-    for share in (trough_share, 1.0):
+    for share in (_TROUGH_SHARE, 1.0):
         loaded = LoadedGrid(grid, share * cheapest.grid.load_mw, fleet.on_line)
         loading = (loaded.demand_mw.sum() - fleet.ldl_mw.sum()) / max((fleet.hdl_mw - fleet.ldl_mw).sum(), 1)
         safe_mw = np.maximum(

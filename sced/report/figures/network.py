@@ -63,8 +63,9 @@ class NetworkMap:
         self._network = network = Network.of(case)
         self._place = place = positions(case, network)
         self._ends = place[network.from_bus], place[network.to_bus]
+        self._middle = (self._ends[0] + self._ends[1]) / 2
         self._buses = self._points(place) | {"text": [label(bus) for bus in network.buses]}
-        self._middles = self._points(sum(self._ends) / 2) | {
+        self._middles = self._points(self._middle) | {
             "text": [label(name) for name in network.elements[: network.branch_count]]
         }
         self._all_lines = self._lines(np.arange(network.branch_count), "branch", GREY, 0.6)
@@ -126,10 +127,10 @@ class NetworkMap:
         ]
         traces = [*traces, buses] if small else [*lines, traces[-1], buses, traces[-2]]
         span = np.ptp(self._place, axis=0).max() or 1.0
-        pad = span * (0.25 if len(price) <= _LABELLED_BUSES else 0.06)
+        pads = span * np.array([0.25, 0.25] if len(price) <= _LABELLED_BUSES else [0.04, 0.11])
         xaxis, yaxis = (
             {"visible": False, "range": values([ends.min() - pad, ends.max() + pad], 4)}
-            for ends in self._place.T
+            for ends, pad in zip(self._place.T, pads, strict=True)
         )
         notes = self._notes(price, flow_mw, run.flows.limit_mw)
         height = 240 if len(price) <= 2 else 400 if len(price) <= _LABELLED_BUSES else 560
@@ -150,8 +151,8 @@ class NetworkMap:
         marker: dict[str, Any] = {"size": 3, "opacity": 0}
         if arrows:
             marker = {
-                "symbol": "arrow",
-                "size": values(11 * (abs(flow_mw) > 0.05)),
+                "symbol": "arrow-wide",
+                "size": values(12 * (abs(flow_mw) > 0.05)),
                 "angle": values(np.degrees(np.arctan2(across, up)), 0),
                 "color": INK,
                 "opacity": 1,
@@ -189,25 +190,27 @@ class NetworkMap:
                 if np.ptp(price) > 0.005
                 else []
             )
+            # The labels stand below and above the network, with a line to each bus.
+            clear = 0.07 * np.ptp(self._place, axis=0).max()
+            heights = values([self._place[:, 1].min() - clear, self._place[:, 1].max() + clear], 4)
+            pointer = {
+                "showarrow": True,
+                "arrowhead": 0,
+                "arrowwidth": 1,
+                "ax": 0,
+                "ayref": "y",
+                "standoff": 4,
+            }
             return [
-                note(
-                    self._place[bus],
-                    priced(bus),
-                    showarrow=True,
-                    arrowhead=0,
-                    arrowwidth=1,
-                    ax=30 * np.sign(middle[0] - self._place[bus, 0]),
-                    ay=lift,
-                    font={"size": 11},
-                )
-                for bus, lift in zip(extremes, (40, -40), strict=False)
+                note(self._place[bus], priced(bus).replace("<br>", " "), ay=height, **pointer)
+                for bus, height in zip(extremes, heights, strict=False)
             ]
         notes = [
             note(place, priced(bus), yshift=31 if place[1] >= middle[1] else -31)
             for bus, place in enumerate(self._place)
         ]
         corridors: dict[tuple, list[str]] = {}
-        for place, mw, limit in zip(sum(self._ends) / 2, flow_mw, limit_mw, strict=True):
+        for place, mw, limit in zip(self._middle, flow_mw, limit_mw, strict=True):
             corridors.setdefault(tuple(place), []).append(
                 number(abs(mw), 0) + ("" if pd.isna(limit) else f" of {number(limit, 0)}") + " MW"
             )

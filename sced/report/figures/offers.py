@@ -31,7 +31,7 @@ _STYLES = {
     "cap": (GREEN, "dash", 2),
     "mitigated": (RED, "solid", 2.5),
 }
-_STACK_PRICES = 200
+_STACK_PRICES = 400
 
 
 class RunCurves:
@@ -59,7 +59,7 @@ class RunCurves:
             if len(own := rows[self._stage[rows] == stage])
         ]
         ends_mw = values([min(self._mw[rows], default=0), max(self._mw[rows], default=1)])
-        traces.append(line("Reference LMP", ends_mw, [self._reference_lmp[at]] * 2, GREY, "solid", 1))
+        traces.insert(0, line("Reference LMP", ends_mw, [self._reference_lmp[at]] * 2, GREY, "solid", 1))
         marker = {"color": INK, "size": 11, "symbol": "diamond", "line": {"color": "white", "width": 1}}
         traces.append(
             {
@@ -89,10 +89,10 @@ class RunCurves:
 
     def stack_figure(self) -> Figure:
         """All supply between dispatch limits in order of price, before and after mitigation, against demand."""
-        offered, mitigated = self._stack("proxy"), self._stack("mitigated")
+        offered, mitigated = self._stacks()
         telling = self._price[self._telling & (self._stage == "proxy")]
         system_lambda, demand_mw = self._summary.system_lambda, self._summary.demand_mw
-        usual = (
+        usual: Any = (
             np.percentile(telling, [0, 100] if len(self._fleet) <= 12 else [2, 85]) if len(telling) else []
         )
         cheaper = offered[1][: np.searchsorted(offered[0], demand_mw) + 1]
@@ -125,16 +125,20 @@ class RunCurves:
         ]
         return figure(traces, "Supply (MW)", "Price ($/MWh)", yaxis={"range": [low, high]})
 
-    def _stack(self, stage: str) -> tuple[Floats, Floats]:
-        own = self._stage == stage
-        supply = Supply.of(
-            CurveSet(self._resource[own], self._mw[own], self._price[own]), *self._points[:, 2:].T
+    def _stacks(self) -> list[tuple[Floats, Floats]]:
+        """The MW on offer just below and just above each of some prices, before and after mitigation."""
+        supplies = [
+            Supply.of(CurveSet(self._resource[own], self._mw[own], self._price[own]), *self._points[:, 2:].T)
+            for own in (self._stage == "proxy", self._stage == "mitigated")
+        ]
+        corners = np.concatenate(
+            [ends for supply in supplies for ends in (supply.start_price, supply.end_price)]
         )
-        prices = (
-            np.unique(np.append(supply.start_price, supply.end_price).round(6))
-            if len(supply.unit)
-            else np.zeros(1)
-        )
+        prices = np.unique(corners.round(6)) if len(corners) else np.zeros(1)
         prices = prices[np.unique(np.linspace(0, len(prices) - 1, _STACK_PRICES).astype(int))].repeat(2)
         sides = prices + np.resize([-1e-6, 1e-6], len(prices))
-        return np.array([supply.output_at(np.full(supply.count, price)).sum() for price in sides]), prices
+        stacks = []
+        for supply in supplies:
+            shares = (sides[:, None] - supply.start_price) / np.maximum(supply.slope, 1e-200)
+            stacks.append((supply.low_mw.sum() + shares.clip(0, supply.width_mw).sum(axis=1), prices))
+        return stacks

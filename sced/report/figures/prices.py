@@ -7,6 +7,12 @@ from sced.report.figures import theme
 from sced.report.figures.theme import Figure, bars, figure, line, values
 
 BUSES_SHOWN = 16
+_SHORT_NAMES = {
+    "qf": "QF",
+    "combined_cycle": "comb. cycle",
+    "gas_steam": "gas steam",
+    "combustion_turbine": "turbine",
+}
 _CATEGORY_COLORS = {
     "nuclear": theme.PINK,
     "coal": "#555555",
@@ -78,7 +84,7 @@ def dispatch_figure(result: Result, categories: pd.Series) -> Figure:
         .unstack()
     )
     traces = [
-        line(name.replace("_", " ").replace("qf", "QF"), times, totals[name], color, width=0)
+        line(_SHORT_NAMES.get(name, name), times, totals[name], color, width=0)
         | {"stackgroup": "supply", "fillcolor": color}
         for name, color in _CATEGORY_COLORS.items()
         if name in totals and totals[name].any()

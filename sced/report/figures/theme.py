@@ -26,6 +26,7 @@ _AXIS = {
     "gridcolor": "#e8ecf0",
     "zerolinecolor": "#c5ccd3",
     "automargin": True,
+    "ticklabelstandoff": 4,
     "exponentformat": "none",
     "separatethousands": True,
 }
@@ -81,10 +82,10 @@ def figure(
     return {"data": traces, "layout": {"height": height} | layout}
 
 
-def padded_range(prices: Iterable[float]) -> list[float | None]:
+def padded_range(prices: Iterable[float]) -> list[float]:
     low, high = min(listed := list(prices)), max(listed)
     pad = max(0.12 * (high - low), 2.0)
-    return values([low - pad, high + pad])
+    return [round(float(price), 2) for price in (low - pad, high + pad)]
 
 
 def bars(
