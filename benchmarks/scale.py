@@ -1,0 +1,47 @@
+"""The whole command's time and peak memory on large grids and long studies."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.common import matpower_file, print_table, timed
+from benchmarks.speed import GRID
+
+# A small parent reports on the command, since a child of this process would start with this one's memory.
+_MEASURE = """
+import resource, subprocess, sys
+subprocess.run([sys.executable, "-m", "sced", *sys.argv[1:]], check=True, capture_output=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+"""
+
+
+def command(*arguments: object) -> tuple[float, float]:
+    """Seconds and megabytes."""
+    line = [sys.executable, "-c", _MEASURE, *map(str, arguments)]
+    return timed(lambda: float(subprocess.run(line, check=True, capture_output=True).stdout))
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        print_table(("`sced run --out`", "Seconds", "Peak MB"), _rows(Path(scratch)))
+
+
+def _rows(scratch: Path) -> Iterator[tuple[str, ...]]:
+    for number, (label, importing, writing) in enumerate(
+        (
+            (
+                "case_ACTIVSg10k with N-1",
+                ("grid", matpower_file("case_ACTIVSg10k"), "--n-1", "--emergency-factor", 1.1),
+                (),
+            ),
+            ("case_ACTIVSg70k", ("grid", matpower_file("case_ACTIVSg70k")), ()),
+            ("The study, one day, Parquet", ("study", matpower_file(GRID)), ("--parquet",)),
+            ("The study, ten days, Parquet", ("study", matpower_file(GRID), "--days", 10), ("--parquet",)),
+        )
+    ):
+        case = scratch / str(number)
+        command("import", *importing[:2], case, *importing[2:])
+        seconds, megabytes = command("run", case, "--out", scratch / "results", *writing)
+        yield label, f"{seconds:.1f}", f"{megabytes:,.0f}"
