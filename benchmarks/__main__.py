@@ -17,11 +17,7 @@ if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     warnings.simplefilter("ignore")
     logging.disable(logging.WARNING)
-    versions = sorted(
-        f"{each.name} {each.version}" for each in distributions() if each.name.lower() in _PACKAGES
-    )
-    print(
-        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}; {', '.join(versions)}"
-    )
+    versions = sorted(f"{each.name} {each.version}" for each in distributions() if each.name.lower() in _PACKAGES)
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}; {', '.join(versions)}")
     for part in sys.argv[1:] or PARTS:
         import_module(f"benchmarks.{part}").main()

@@ -18,13 +18,7 @@ def large_sasm(resources: int = 500, seed: int = 0) -> dict[str, object]:
     for number in range(resources):
         kind = rng.choice(["on", "on", "on", "load", "off"])
         units.append(
-            (
-                f"R{number}",
-                "load" if kind == "load" else "generation",
-                kind != "off",
-                rng.integers(40, 200),
-                30,
-            )
+            (f"R{number}", "load" if kind == "load" else "generation", kind != "off", rng.integers(40, 200), 30)
         )
         first = rng.integers(-2, 24)
         for turn, service in enumerate(["reg_up", "rrs", "non_spin", "reg_down"]):
@@ -50,9 +44,7 @@ def large_sasm(resources: int = 500, seed: int = 0) -> dict[str, object]:
     columns = ["offer", "resource", "service", "block", "mw", "price", "first_hour", "last_hour", "link"]
     return {
         "award_time": "2012-07-30T22:00",
-        "resources": pd.DataFrame(
-            units, columns=["resource", "kind", "on_line", "hsl_mw", "cold_start_minutes"]
-        ),
+        "resources": pd.DataFrame(units, columns=["resource", "kind", "on_line", "hsl_mw", "cold_start_minutes"]),
         "service_offers": pd.DataFrame(offers, columns=columns).assign(qse="Q", expires="2012-08-01T00:00"),
         "requirements": pd.DataFrame(needs, columns=["hour", "service", "mw"]),
     }

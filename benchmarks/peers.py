@@ -106,9 +106,7 @@ def egret(path: Path, case: sced.Case, run: sced.Result | None = None) -> Solve:
     for branch, row in zip(elements["branch"].values(), case.branches.itertuples(), strict=True):
         branch["rating_long_term"], branch["rating_emergency"] = row.limit_mw, row.emergency_limit_mw
     outages = case.contingencies.itertuples()
-    elements["contingency"] = {
-        row.contingency: {"branch_contingency": name_of[row.branch]} for row in outages
-    }
+    elements["contingency"] = {row.contingency: {"branch_contingency": name_of[row.branch]} for row in outages}
     if run:
         _set_run(elements, run)
 
@@ -142,11 +140,7 @@ def _set_run(elements: dict[str, Any], run: sced.Result) -> None:
     for generator, row in zip(elements["generator"].values(), run.base_points.itertuples(), strict=True):
         if curve := proxies.get(row.resource):
             corners = sorted(
-                {
-                    row.ldl_mw,
-                    row.hdl_mw,
-                    *(mw for mw in curve.mw if row.ldl_mw + 0.01 < mw < row.hdl_mw - 0.01),
-                }
+                {row.ldl_mw, row.hdl_mw, *(mw for mw in curve.mw if row.ldl_mw + 0.01 < mw < row.hdl_mw - 0.01)}
             )
             costs = [(mw, curve.area(curve.mw[0], mw)) for mw in corners]
             generator |= {"p_min": row.ldl_mw, "p_max": row.hdl_mw}

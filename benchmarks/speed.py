@@ -63,9 +63,7 @@ def _rows() -> Iterator[tuple[str, ...]]:
     for interval in _STUDY_RUNS:
         run = unmitigated.at(interval)
         seconds, their_cost = timed(peers.egret(path, study, run))
-        require_agreement(
-            f"Egret on the study at {interval}", their_cost, run.summary.offer_cost[0], 1e-3 * their_cost
-        )
+        require_agreement(f"Egret on the study at {interval}", their_cost, run.summary.offer_cost[0], 1e-3 * their_cost)
         times.append(seconds)
         gaps.append(abs(their_cost / run.summary.offer_cost[0] - 1))
     yield _row(
@@ -78,7 +76,5 @@ def _rows() -> Iterator[tuple[str, ...]]:
 
     tested, _ = timed(partial(solved, study, competitiveness_test=True))
     binding = pd.Series(result.at("17:00").constraints.query("step == 2").competitive)
-    print(
-        f"\nThe study has {len(binding)} binding constraints at the peak, {binding.sum()} of them competitive."
-    )
+    print(f"\nThe study has {len(binding)} binding constraints at the peak, {binding.sum()} of them competitive.")
     print(f"Its day takes {ours:.1f} s, and {tested / ours:.2f} times that with the competitiveness test.")

@@ -67,9 +67,7 @@ def auction_of(market: ServiceMarket, rules: Rules) -> Auction:
             rejected.append((offer.offer, cause))
         else:
             lots += (
-                [Lot(offer, (hour,)) for hour in covered]
-                if offer.block == "fixed_quantity"
-                else [Lot(offer, covered)]
+                [Lot(offer, (hour,)) for hour in covered] if offer.block == "fixed_quantity" else [Lot(offer, covered)]
             )
     requirements = {(hours.index(row.hour), row.service): row for row in records(market.requirements)}
     return Auction(hours, requirements, lots, _shared_capacity(lots, resources), rejected)
@@ -82,19 +80,13 @@ def _require_clearable(market: ServiceMarket, rules: Rules) -> None:
             findings.problems.append(Problem("a SASM needs this table", "Add it.", table.attrs["source"]))
     if rules.sasm_cap:
         unpriced = requirements.day_ahead_price.isna() & (requirements.mw > 0)
-        report_rows(
-            requirements, unpriced, "day_ahead_price", "the cap needs this price", "Fill it in.", findings
-        )
+        report_rows(requirements, unpriced, "day_ahead_price", "the cap needs this price", "Fill it in.", findings)
     if not (market.settings.award_time or market.settings.deadline or resources.on_line.all()):
-        findings.problems.append(
-            Problem("start-up times need a time to count from", "Set award_time.", "sasm.toml")
-        )
+        findings.problems.append(Problem("start-up times need a time to count from", "Set award_time.", "sasm.toml"))
     findings.raise_problems()
 
 
-def _unavailable(
-    offer: Any, resource: Any, first_hour: pd.Timestamp, award_time: datetime | None
-) -> str | None:
+def _unavailable(offer: Any, resource: Any, first_hour: pd.Timestamp, award_time: datetime | None) -> str | None:
     """Why a valid offer cannot be used, if it cannot."""
     if offer.expires.timestamp() <= (award_time or first_hour).timestamp():
         return "it has expired (4.4.7.2.1)"

@@ -30,10 +30,7 @@ def rejected_offers(market: ServiceMarket, rules: Rules) -> pd.DataFrame:
 
 def rejected_service_offers(market: ServiceMarket, rules: Rules) -> Iterator[tuple[str, str]]:
     """Each rejected offer's name, with a rule that it breaks."""
-    offers, resources = (
-        records(market.service_offers),
-        {row.resource: row for row in records(market.resources)},
-    )
+    offers, resources = (records(market.service_offers), {row.resource: row for row in records(market.resources)})
     clashing = _behind_one_breaker(offers, resources)
     for offer in offers:
         faults = [
@@ -48,9 +45,7 @@ def rejected_service_offers(market: ServiceMarket, rules: Rules) -> Iterator[tup
 
 
 def _missing_terms(offer: Any, *names: str) -> list[str]:
-    missing = [
-        name for name in (*names, "first_hour", "last_hour", "expires") if getattr(offer, name) is None
-    ]
+    missing = [name for name in (*names, "first_hour", "last_hour", "expires") if getattr(offer, name) is None]
     faults = [f"it gives no {' or '.join(missing)}"] if missing else []
     if offer.first_hour and offer.last_hour and offer.last_hour < offer.first_hour:
         faults.append("its last hour is before its first")
@@ -65,9 +60,7 @@ def _timing_faults(offer: Any, supplemental_deadline: datetime | None, rules: Ru
     if offer.submitted is None or offer.first_hour is None:
         return []
     if market == "day_ahead":
-        deadline = datetime.combine(
-            offer.first_hour.date() - timedelta(days=1), rules.day_ahead_deadline, CENTRAL
-        )
+        deadline = datetime.combine(offer.first_hour.date() - timedelta(days=1), rules.day_ahead_deadline, CENTRAL)
     else:
         deadline = supplemental_deadline or offer.first_hour
     if offer.submitted.timestamp() < deadline.timestamp():
@@ -120,9 +113,7 @@ def _behind_one_breaker(offers: list[Any], resources: dict[str, Any]) -> set[str
 def _energy_only_faults(rows: list[Any], rules: Rules) -> list[str]:
     """An offer's terms may be on any of its rows, but must not differ between them."""
     stated = {
-        name: {getattr(row, name) for row in rows} - {None}
-        for name in rows[0]._fields
-        if name not in ("mw", "price")
+        name: {getattr(row, name) for row in rows} - {None} for name in rows[0]._fields if name not in ("mw", "price")
     }
     offer = rows[0]._replace(**{name: min(values) for name, values in stated.items() if values})
     faults = [f"its rows differ in {name}" for name, values in stated.items() if len(values) > 1]

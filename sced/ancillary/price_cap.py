@@ -10,11 +10,7 @@ def band_caps(day_ahead_price: float | None, rules: Rules) -> tuple[float, float
     if not rules.sasm_cap:
         return rules.voll, rules.voll, rules.voll
     multiple = rules.sasm_cap_multiple * (day_ahead_price or 0.0)
-    return (
-        min(multiple, rules.voll),
-        min(max(rules.sasm_cap_middle_minimum, multiple), rules.voll),
-        rules.voll,
-    )
+    return (min(multiple, rules.voll), min(max(rules.sasm_cap_middle_minimum, multiple), rules.voll), rules.voll)
 
 
 def band_widths(rules: Rules) -> tuple[float, float]:

@@ -95,15 +95,11 @@ def _bought_mw(auction: Auction, awards_mw: dict[int, float]) -> dict[Key, float
 
 
 def _share_met(auction: Auction, hour: int, bought_mw: dict[Key, float]) -> float:
-    short_mw = sum(
-        max(auction.need_mw(hour, service) - bought_mw[hour, service], 0) for service in UP_SERVICES
-    )
+    short_mw = sum(max(auction.need_mw(hour, service) - bought_mw[hour, service], 0) for service in UP_SERVICES)
     return 1 - short_mw / auction.total_up_mw(hour) if short_mw else 1.0
 
 
-def _clear_reg_down(
-    auction: Auction, awards_mw: dict[int, float], caps: dict[Key, float]
-) -> dict[Key, float]:
+def _clear_reg_down(auction: Auction, awards_mw: dict[int, float], caps: dict[Key, float]) -> dict[Key, float]:
     """Take offers in ascending price order, from the capacity that the other services left, into `awards_mw`.
 
     Returns each hour's price: that of the last variable offer needed, or the cap if the hour is short.
@@ -117,12 +113,9 @@ def _clear_reg_down(
     offered = [(at, lot) for at, lot in enumerate(auction.lots) if lot.offer.service == "reg_down"]
     for at, lot in sorted(offered, key=lambda pair: pair[1].offer.price):
         keys = [(hour, "reg_down") for hour in lot.hours]
-        needing = [
-            key for key in keys if wanted_mw.get(key, 0) > _ROUNDING_MW and lot.offer.price <= caps[key]
-        ]
+        needing = [key for key in keys if wanted_mw.get(key, 0) > _ROUNDING_MW and lot.offer.price <= caps[key]]
         free_mw = [
-            auction.shared[members] - sum(awards_mw.get(other, 0) for other in members)
-            for members in groups[at]
+            auction.shared[members] - sum(awards_mw.get(other, 0) for other in members) for members in groups[at]
         ]
         wants_mw = [wanted_mw[key] if key in needing else 0.0 for key in keys]
         mw = min(lot.offer.mw, min(wants_mw) if lot.whole else max(wants_mw), *free_mw)

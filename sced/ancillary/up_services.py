@@ -17,9 +17,7 @@ _BETWEEN_HOURS_MW = 1e-4
 _OPTIONS = {"mip_rel_gap": 1e-9, "mip_abs_gap": 1e-4}
 
 
-def clear_up_services(
-    auction: Auction, rules: Rules
-) -> tuple[dict[int, float], dict[tuple[int, str], float]]:
+def clear_up_services(auction: Auction, rules: Rules) -> tuple[dict[int, float], dict[tuple[int, str], float]]:
     """The MW awarded to each lot, and each hour's and service's clearing price."""
     if not any(auction.need_mw(*key) for key in auction.requirements if key[1] in UP_SERVICES):
         return {}, {}
@@ -43,11 +41,7 @@ def _solve(model: Any) -> None:
 
 def _program(auction: Auction, rules: Rules, taken: dict[int, int] | None) -> pyo.ConcreteModel:
     """The auction; or, given the block decisions, the linear program that prices it."""
-    needs = {
-        key: mw
-        for key in sorted(auction.requirements)
-        if key[1] in UP_SERVICES and (mw := auction.need_mw(*key))
-    }
+    needs = {key: mw for key in sorted(auction.requirements) if key[1] in UP_SERVICES and (mw := auction.need_mw(*key))}
     lots = {at: lot for at, lot in enumerate(auction.lots) if lot.offer.service in UP_SERVICES}
     serving: dict[tuple[int, str], list[int]] = {key: [] for key in needs}
     for at, lot in lots.items():
@@ -56,17 +50,13 @@ def _program(auction: Auction, rules: Rules, taken: dict[int, int] | None) -> py
     pricing = taken is not None
 
     model = pyo.ConcreteModel("SASM")
-    model.award_mw = pyo.Var(
-        [at for at in lots if not lots[at].whole], bounds=lambda _, at: (0, lots[at].offer.mw)
-    )
+    model.award_mw = pyo.Var([at for at in lots if not lots[at].whole], bounds=lambda _, at: (0, lots[at].offer.mw))
     model.taken = pyo.Var([] if pricing else [at for at in lots if lots[at].whole], domain=pyo.Binary)
     model.short_mw = pyo.Var(list(needs), (HIGH, MIDDLE, LOW), domain=pyo.NonNegativeReals)
     later = [(hour, service) for hour, service in needs if pricing and (hour - 1, service) in needs]
     model.moved_mw = pyo.Var(later, bounds=(-_BETWEEN_HOURS_MW, _BETWEEN_HOURS_MW))
     decisions = model.taken if taken is None else taken
-    award_mw = {
-        at: lot.offer.mw * decisions[at] if lot.whole else model.award_mw[at] for at, lot in lots.items()
-    }
+    award_mw = {at: lot.offer.mw * decisions[at] if lot.whole else model.award_mw[at] for at, lot in lots.items()}
 
     def requirement(model: Any, hour: int, service: str) -> Any:
         """Its dual is the clearing price."""
@@ -93,17 +83,11 @@ def _program(auction: Auction, rules: Rules, taken: dict[int, int] | None) -> py
     for hour in range(len(auction.hours)):
         for band, share in zip((HIGH, MIDDLE), band_widths(rules), strict=True):
             # Exactly half the requirement met counts as the lowest band.
-            width_mw = max(
-                share * auction.total_up_mw(hour) - 10 * _LAST_MW * (pricing and band == MIDDLE), 0
-            )
-            at_most(
-                [model.short_mw[hour, name, band] for name in UP_SERVICES if (hour, name) in needs], width_mw
-            )
+            width_mw = max(share * auction.total_up_mw(hour) - 10 * _LAST_MW * (pricing and band == MIDDLE), 0)
+            at_most([model.short_mw[hour, name, band] for name in UP_SERVICES if (hour, name) in needs], width_mw)
 
     caps = {key: band_caps(auction.requirements[key].day_ahead_price, rules) for key in needs}
     offer_cost = sum(lot.offer.price * len(lot.hours) * award_mw[at] for at, lot in lots.items())
-    shortage_cost = sum(
-        caps[hour, service][band] * mw for (hour, service, band), mw in model.short_mw.items()
-    )
+    shortage_cost = sum(caps[hour, service][band] * mw for (hour, service, band), mw in model.short_mw.items())
     model.cost = pyo.Objective(expr=offer_cost + shortage_cost)
     return model

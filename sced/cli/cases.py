@@ -5,15 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sced.cli.common import (
-    CaseArgument,
-    IntervalOption,
-    JsonOption,
-    RulesOption,
-    SetOption,
-    prepared,
-    show_notices,
-)
+from sced.cli.common import CaseArgument, IntervalOption, JsonOption, RulesOption, SetOption, prepared, show_notices
 from sced.model.errors import InputError, Problem, quoted, suggest
 from sced.report.plain import printable
 
@@ -50,9 +42,7 @@ def validate(
 @app.command()
 def curves(
     case: CaseArgument,
-    resource: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Only this one. May be repeated.")
-    ] = None,
+    resource: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this one. May be repeated.")] = None,
     interval: IntervalOption = None,
     rules: RulesOption = None,
     assignments: SetOption = None,
@@ -79,9 +69,7 @@ def curves(
 
 @app.command("rules")
 def show_rules(
-    name: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="A built-in rule set or a rule file.")
-    ] = None,
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="A built-in rule set or a rule file.")] = None,
     assignments: SetOption = None,
 ) -> None:
     """List the built-in rule sets, or print every field of one as a rule file."""
@@ -97,9 +85,7 @@ def show_rules(
 @app.command()
 def example(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The sample to copy.")] = None,
-    folder: Annotated[
-        Path | None, typer.Argument(metavar="[DIR]", help="A new folder; by default NAME.")
-    ] = None,
+    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="A new folder; by default NAME.")] = None,
 ) -> None:
     """List the samples, or copy one into a folder to edit."""
     from sced.io.samples import copy_sample, sample_folders, sample_headline

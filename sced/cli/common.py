@@ -26,17 +26,11 @@ SetOption = Annotated[
 ]
 IntervalOption = Annotated[
     str | None,
-    typer.Option(
-        "--interval", metavar="TIME", help="Which run: 17:05 or 2012-07-31T17:05. By default the first."
-    ),
+    typer.Option("--interval", metavar="TIME", help="Which run: 17:05 or 2012-07-31T17:05. By default the first."),
 ]
-TableOption = Annotated[
-    Path | None, typer.Option("--out", metavar="FILE.csv", help="Write the whole table here.")
-]
+TableOption = Annotated[Path | None, typer.Option("--out", metavar="FILE.csv", help="Write the whole table here.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
-ReportOption = Annotated[
-    Path | None, typer.Option("--report", metavar="FILE.html", help="Also write an HTML report.")
-]
+ReportOption = Annotated[Path | None, typer.Option("--report", metavar="FILE.html", help="Also write an HTML report.")]
 
 _PROBLEMS_SHOWN = 200
 _NOTICES_SHOWN = 8
@@ -81,7 +75,4 @@ def show_notices(notices: Iterable[Notice], rest: str = "") -> None:
         for notice in shown:
             print(f"notice: {printable(notice)}", file=sys.stderr)
         if len(alike) > len(shown):
-            print(
-                f"notice: and {len(alike) - len(shown):,} more of kind '{kind}'; {printable(rest)}",
-                file=sys.stderr,
-            )
+            print(f"notice: and {len(alike) - len(shown):,} more of kind '{kind}'; {printable(rest)}", file=sys.stderr)

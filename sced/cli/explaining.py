@@ -5,15 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sced.cli.common import (
-    CaseArgument,
-    IntervalOption,
-    JsonOption,
-    RulesOption,
-    SetOption,
-    prepared,
-    show_notices,
-)
+from sced.cli.common import CaseArgument, IntervalOption, JsonOption, RulesOption, SetOption, prepared, show_notices
 from sced.report.plain import printable
 
 app = typer.Typer()
@@ -23,9 +15,7 @@ app = typer.Typer()
 def explain(
     case: CaseArgument,
     bus: Annotated[str | None, typer.Option(metavar="NAME", help="Why is this bus's LMP what it is?")] = None,
-    resource: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Why is this resource's base point?")
-    ] = None,
+    resource: Annotated[str | None, typer.Option(metavar="NAME", help="Why is this resource's base point?")] = None,
     interval: IntervalOption = None,
     rules: RulesOption = None,
     assignments: SetOption = None,
@@ -38,9 +28,7 @@ def explain(
     from sced.study import explain as explaining
 
     overrides = parse_overrides(assignments or [])
-    explanation = explaining.explain(
-        case, rules, bus=bus, resource=resource, interval=interval, overrides=overrides
-    )
+    explanation = explaining.explain(case, rules, bus=bus, resource=resource, interval=interval, overrides=overrides)
     show_notices(explanation.notices, "`sced run --out DIR` lists them all")
     if as_json:
         print_json(vars(explanation) | {"notices": list(map(str, explanation.notices))})
@@ -53,8 +41,7 @@ def report(
     case: CaseArgument,
     out: Annotated[Path, typer.Option(metavar="FILE.html", help="The page to write.")],
     interval: Annotated[
-        str | None,
-        typer.Option(metavar="TIME", help="The run to open on. By default the one with the highest LMP."),
+        str | None, typer.Option(metavar="TIME", help="The run to open on. By default the one with the highest LMP.")
     ] = None,
     rules: RulesOption = None,
     assignments: SetOption = None,

@@ -15,9 +15,7 @@ app = typer.Typer()
 importers = typer.Typer(help="Make a case from a grid file or an ERCOT report.", no_args_is_help=True)
 app.add_typer(importers, name="import")
 GridFile = Annotated[Path, typer.Argument(metavar="FILE", help="A MATPOWER .m or PSS/E .raw file.")]
-DisclosureFile = Annotated[
-    Path, typer.Argument(metavar="FILE", help="ERCOT's 60-day SCED disclosure, as CSV or zip.")
-]
+DisclosureFile = Annotated[Path, typer.Argument(metavar="FILE", help="ERCOT's 60-day SCED disclosure, as CSV or zip.")]
 NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder for the case.")]
 
 
@@ -28,11 +26,7 @@ def _save(case: "Case", folder: Path) -> None:
     show_notices(case.notices)
     sizes = {"buses": len(case.buses) or 1, "branches": len(case.branches), "resources": len(case.resources)}
     sizes |= {"contingencies": case.contingencies.contingency.nunique(), "runs": len(case.times) or 1}
-    print(
-        printable(
-            f"Wrote {folder}: " + ", ".join(f"{name} {count:,}" for name, count in sizes.items() if count)
-        )
-    )
+    print(printable(f"Wrote {folder}: " + ", ".join(f"{name} {count:,}" for name, count in sizes.items() if count)))
 
 
 @importers.command()
@@ -43,14 +37,10 @@ def grid(
         bool, typer.Option("--n-1", help="Add every single outage that does not split the network.")
     ] = False,
     emergency_factor: Annotated[
-        float | None,
-        typer.Option(metavar="X", help="Emergency limits of X times normal, instead of rating B."),
+        float | None, typer.Option(metavar="X", help="Emergency limits of X times normal, instead of rating B.")
     ] = None,
     dc_model: Annotated[
-        str,
-        typer.Option(
-            metavar="matpower|series", help="Susceptance as 1/x with taps and shifts, or x/(r^2+x^2)."
-        ),
+        str, typer.Option(metavar="matpower|series", help="Susceptance as 1/x with taps and shifts, or x/(r^2+x^2).")
     ] = "matpower",
 ) -> None:
     """Write a grid file as a case, with its costs as offer curves."""
@@ -84,9 +74,7 @@ def study(
 def replay(
     file: DisclosureFile,
     rules: RulesOption = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write runs.csv and resources.csv here.")
-    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write runs.csv and resources.csv here.")] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Clear ERCOT's published runs again, and compare base points and proxy curves with ERCOT's."""

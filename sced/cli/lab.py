@@ -20,16 +20,12 @@ from sced.cli.common import (
 from sced.model.errors import InputError, Problem, ScedError
 
 app = typer.Typer()
-Cases = Annotated[
-    list[Path], typer.Argument(metavar="CASE...", help="Case folders, workbooks, grid files or samples.")
-]
+Cases = Annotated[list[Path], typer.Argument(metavar="CASE...", help="Case folders, workbooks, grid files or samples.")]
 RuleSets = Annotated[
     list[str] | None,
     typer.Option("--rules", metavar="NAME|FILE", help="A rule set or a mitigation method. May be repeated."),
 ]
-FolderOption = Annotated[
-    Path | None, typer.Option("--out", metavar="DIR", help="Write the whole tables here.")
-]
+FolderOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write the whole tables here.")]
 _REST = "`sced run --out DIR` lists them all"
 
 
@@ -108,12 +104,8 @@ def sweep(
     ],
     rules: RulesOption = None,
     assignments: SetOption = None,
-    workers: Annotated[
-        int | None, typer.Option(min=1, help="Local processes; by default one for each core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster instead.")
-    ] = None,
+    workers: Annotated[int | None, typer.Option(min=1, help="Local processes; by default one for each core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster instead.")] = None,
     out: TableOption = None,
     as_json: JsonOption = False,
     report: ReportOption = None,
@@ -126,10 +118,7 @@ def sweep(
 
     plan = Sweep(case, parse_value_lists(vary), rules, parse_overrides(assignments or []), out)
     if plan.done:
-        print(
-            f"notice: resuming with {len(plan.done):,} of {len(plan.scenarios):,} scenarios done",
-            file=sys.stderr,
-        )
+        print(f"notice: resuming with {len(plan.done):,} of {len(plan.scenarios):,} scenarios done", file=sys.stderr)
     with progress("Scenarios", len(plan.scenarios), len(plan.done)) as advance:
         table = plan.table(workers, scheduler, advance)
     write_page(table, report)
@@ -145,9 +134,7 @@ def sweep(
 @app.command()
 def check(
     cases: Cases,
-    update: Annotated[
-        bool, typer.Option("--update", help="Store each case's result as its baseline.")
-    ] = False,
+    update: Annotated[bool, typer.Option("--update", help="Store each case's result as its baseline.")] = False,
     junit: Annotated[Path | None, typer.Option(metavar="FILE.xml", help="Also write JUnit XML.")] = None,
 ) -> None:
     """Compare each case's result with its stored baseline. Exits 1 if any differs."""
@@ -164,14 +151,10 @@ def check(
             print(check_text(outcome, update))
         except ScedError as error:
             outcomes[str(case)] = error
-            problems += (
-                error.problems if isinstance(error, InputError) else [Problem(str(error), file=str(case))]
-            )
+            problems += error.problems if isinstance(error, InputError) else [Problem(str(error), file=str(case))]
     if junit:
         write_file(junit, junit_xml(outcomes))
     if problems:
         fail(problems, 2)
-    if not update and any(
-        isinstance(each, regression.Check) and not each.passed for each in outcomes.values()
-    ):
+    if not update and any(isinstance(each, regression.Check) and not each.passed for each in outcomes.values()):
         raise typer.Exit(1)

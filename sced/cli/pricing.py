@@ -5,15 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sced.cli.common import (
-    JsonOption,
-    ReportOption,
-    RulesOption,
-    SetOption,
-    TableOption,
-    show_notices,
-    write_page,
-)
+from sced.cli.common import JsonOption, ReportOption, RulesOption, SetOption, TableOption, show_notices, write_page
 
 app = typer.Typer()
 
@@ -21,10 +13,7 @@ app = typer.Typer()
 @app.command()
 def scarcity(
     prices: Annotated[
-        Path,
-        typer.Argument(
-            metavar="PRICES", help="15-minute prices: a table, ERCOT's report, or a result folder."
-        ),
+        Path, typer.Argument(metavar="PRICES", help="15-minute prices: a table, ERCOT's report, or a result folder.")
     ],
     fip: Annotated[Path, typer.Option(metavar="FILE", help="A table of dates and Fuel Index Prices.")],
     rules: RulesOption = None,
@@ -32,9 +21,7 @@ def scarcity(
     point: Annotated[
         str, typer.Option(metavar="NAME", help="The settlement point, if there are several.")
     ] = "HB_HUBAVG",
-    starting_pnm: Annotated[
-        float, typer.Option(min=0, help="The margin before the first price, $/MW.")
-    ] = 0.0,
+    starting_pnm: Annotated[float, typer.Option(min=0, help="The margin before the first price, $/MW.")] = 0.0,
     out: TableOption = None,
     as_json: JsonOption = False,
     report: ReportOption = None,
@@ -47,9 +34,7 @@ def scarcity(
     from sced.study import side_markets
 
     overrides = parse_overrides(assignments or [])
-    outcome = side_markets.scarcity(
-        prices, fip, rules, overrides=overrides, point=point, starting_pnm=starting_pnm
-    )
+    outcome = side_markets.scarcity(prices, fip, rules, overrides=overrides, point=point, starting_pnm=starting_pnm)
     if out:
         write_table(out, outcome.days)
     write_page(outcome, report)
@@ -62,18 +47,12 @@ def scarcity(
 
 @app.command()
 def sasm(
-    folder: Annotated[
-        Path, typer.Argument(metavar="FOLDER", help="Requirements, resources and service offers.")
-    ],
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Requirements, resources and service offers.")],
     rules: RulesOption = None,
     assignments: SetOption = None,
     cap: Annotated[bool, typer.Option("--cap", help="Apply NPRR872's price cap, a tabled proposal.")] = False,
-    side_by_side: Annotated[
-        bool, typer.Option("--side-by-side", help="Clear without the cap and with it.")
-    ] = False,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write prices, awards and rejections here.")
-    ] = None,
+    side_by_side: Annotated[bool, typer.Option("--side-by-side", help="Clear without the cap and with it.")] = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write prices, awards and rejections here.")] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Clear a Supplemental Ancillary Services Market."""
@@ -84,9 +63,7 @@ def sasm(
     from sced.study import side_markets
 
     overrides = parse_overrides(assignments or [])
-    switches = (
-        [{"sasm_cap": False}, {"sasm_cap": True}] if side_by_side else [{"sasm_cap": True} if cap else {}]
-    )
+    switches = [{"sasm_cap": False}, {"sasm_cap": True}] if side_by_side else [{"sasm_cap": True} if cap else {}]
     outcomes = [side_markets.sasm(folder, rules, overrides=overrides | switch) for switch in switches]
     tables = {
         f"{name}{suffix}": getattr(outcome, name)

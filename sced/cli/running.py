@@ -13,9 +13,7 @@ from sced.model.errors import InputError, Notice, Problem
 app = typer.Typer()
 AwardsOption = Annotated[
     Path | None,
-    typer.Option(
-        metavar="FILE", help="Ancillary service awards from `sced sasm`, to hold back from dispatch."
-    ),
+    typer.Option(metavar="FILE", help="Ancillary service awards from `sced sasm`, to hold back from dispatch."),
 ]
 _OMITTABLE = ("curves", "flows", "settlement_prices")
 
@@ -25,21 +23,14 @@ def run(
     case: CaseArgument,
     rules: RulesOption = None,
     assignments: SetOption = None,
-    engine: Annotated[
-        str, typer.Option(metavar="highs|pyomo", help="How the program reaches the solver.")
-    ] = "highs",
-    solver: Annotated[
-        str, typer.Option(metavar="NAME", help="The solver that the pyomo engine drives.")
-    ] = "highs",
+    engine: Annotated[str, typer.Option(metavar="highs|pyomo", help="How the program reaches the solver.")] = "highs",
+    solver: Annotated[str, typer.Option(metavar="NAME", help="The solver that the pyomo engine drives.")] = "highs",
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the result tables here.")] = None,
     parquet: Annotated[bool, typer.Option("--parquet", help="Write Parquet instead of CSV.")] = False,
     omit: Annotated[
-        list[str] | None,
-        typer.Option(metavar="TABLE", help=f"Do not write this table: {', '.join(_OMITTABLE)}."),
+        list[str] | None, typer.Option(metavar="TABLE", help=f"Do not write this table: {', '.join(_OMITTABLE)}.")
     ] = None,
-    resume: Annotated[
-        bool, typer.Option("--resume/--restart", help="Carry on an unfinished run to --out.")
-    ] = True,
+    resume: Annotated[bool, typer.Option("--resume/--restart", help="Carry on an unfinished run to --out.")] = True,
     awards: AwardsOption = None,
     as_json: JsonOption = False,
     strict: Annotated[bool, typer.Option("--strict", help="Make a rejected offer an error.")] = False,
@@ -107,9 +98,7 @@ def verify(
     faults = check_result(checked, result)
     if len(faults):
         if checked.digest() != result.origin.input_hash:
-            show_notices(
-                [Notice("input", checked.name, "this is not quite the case that the result was made from")]
-            )
+            show_notices([Notice("input", checked.name, "this is not quite the case that the result was made from")])
         print(table_text(f"Failed: {len(faults):,} faults", faults.dropna(axis="columns", how="all"), top=30))
         raise typer.Exit(1)
     runs = "1 run" if len(result.summary) == 1 else f"{len(result.summary):,} runs"
@@ -118,12 +107,8 @@ def verify(
 
 @app.command()
 def monthly(
-    results: Annotated[
-        list[Path], typer.Argument(metavar="RESULTS...", help="Folders written by `sced run --out`.")
-    ],
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Write the constraints table here.")
-    ] = None,
+    results: Annotated[list[Path], typer.Argument(metavar="RESULTS...", help="Folders written by `sced run --out`.")],
+    out: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write the constraints table here.")] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Summarise binding and violated constraints, and manual overrides, by month."""

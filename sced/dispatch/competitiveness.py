@@ -56,16 +56,10 @@ class Owners(NamedTuple):
         names, owner = np.unique([resource.controller for resource in resources], return_inverse=True)
         hsl_mw = np.array([resource.hsl_mw for resource in resources]).clip(0) * fleet.on_line
         kept_mw = [
-            np.inf
-            if resource.category == "nuclear"
-            else resource.lsl_mw
-            if resource.category == "coal"
-            else 0.0
+            np.inf if resource.category == "nuclear" else resource.lsl_mw if resource.category == "coal" else 0.0
             for resource in resources
         ]
-        return Owners(
-            names.tolist(), owner, hsl_mw, fleet.ldl_mw, fleet.hdl_mw, np.minimum(kept_mw, fleet.hdl_mw)
-        )
+        return Owners(names.tolist(), owner, hsl_mw, fleet.ldl_mw, fleet.hdl_mw, np.minimum(kept_mw, fleet.hdl_mw))
 
 
 def competitiveness_test(
@@ -105,9 +99,7 @@ def competitiveness_test(
 
 def import_side(shift_factor: Floats, rules: Rules) -> Mask:
     """Resources that relieve the constraint by more than min(a third of the most that any does, 2%)."""
-    threshold = min(
-        rules.cct_share_of_largest_shift_factor * max(-shift_factor.min(), 0), rules.cct_shift_factor
-    )
+    threshold = min(rules.cct_share_of_largest_shift_factor * max(-shift_factor.min(), 0), rules.cct_shift_factor)
     return -shift_factor > threshold + _ROUNDING
 
 
@@ -117,9 +109,7 @@ def owner_shares_percent(owners: Owners, shift_factor: Floats, importing: Mask) 
     return 100 * weights / weights.sum() if weights.any() else np.zeros(len(weights))
 
 
-def pivotal_owners(
-    owners: Owners, grid: LoadedGrid, shift_factor: Floats, importing: Mask, room_mw: float
-) -> Mask:
+def pivotal_owners(owners: Owners, grid: LoadedGrid, shift_factor: Floats, importing: Mask, room_mw: float) -> Mask:
     """Owners without whose import-side capacity no balanced dispatch keeps the flow within `room_mw`."""
     suspects = np.unique(owners.of_resource[importing])
     least_flow_mw = np.zeros(len(suspects))
@@ -139,9 +129,7 @@ def pivotal_owners(
     return pivotal
 
 
-def _failures(
-    eci: float, pivotal: list[str], largest: float, failed_earlier: bool, rules: Rules
-) -> list[str]:
+def _failures(eci: float, pivotal: list[str], largest: float, failed_earlier: bool, rules: Rules) -> list[str]:
     tests = {
         f"ECI {eci:,.0f} is not under {rules.cct_eci_threshold:,.0f}": eci >= rules.cct_eci_threshold - 1e-6,
         "an owner is pivotal": bool(pivotal),
@@ -153,13 +141,7 @@ def _failures(
 
 
 def _flag(
-    flags: dict[int, Flag],
-    key: int,
-    shift_factor: Floats,
-    shares: Floats,
-    pivotal: Mask,
-    owners: Owners,
-    rules: Rules,
+    flags: dict[int, Flag], key: int, shift_factor: Floats, shares: Floats, pivotal: Mask, owners: Owners, rules: Rules
 ) -> None:
     """Flag the import-side resources of pivotal and large owners. Each keeps the constraint it relieves most."""
     suspect = pivotal | (shares > rules.cct_owner_share_percent + _ROUNDING)

@@ -57,9 +57,7 @@ class Timetable:
         self._intervals = {row.pop("interval"): row for row in _filled_rows(case.intervals)}
         self._overrides: dict[pd.Timestamp | None, dict[int, dict[str, Any]]] = {}
         for row in _filled_rows(case.overrides):
-            self._overrides.setdefault(row.pop("interval", None), {})[self._position[row.pop("resource")]] = (
-                row
-            )
+            self._overrides.setdefault(row.pop("interval", None), {})[self._position[row.pop("resource")]] = row
         self._output: dict[int, dict[date, float]] = {}
         for name, month, mwh in row_tuples(case.monthly_output, ["resource", "month", "mwh"]):
             self._output.setdefault(self._position[name], {})[month] = mwh
@@ -85,9 +83,7 @@ class Timetable:
     def conditions(self, run: int) -> Conditions:
         time, settings = self.times[run], self._case.settings
         resources = self._with_capacity_factors(time)
-        standing_mw = (
-            cell_values(self._case.resources.telemetered_mw) if run == 0 else [None] * len(resources)
-        )
+        standing_mw = cell_values(self._case.resources.telemetered_mw) if run == 0 else [None] * len(resources)
         if time in self._telemetry_rows:
             for row in _filled_rows(self._telemetry.iloc[self._telemetry_rows[time], 1:]):
                 at = self._position[row.pop("resource")]

@@ -61,9 +61,7 @@ class Run:
     @property
     def imbalance_mw(self) -> Floats:
         """Each island's shortfall; negative for a surplus."""
-        supplied_mw = np.bincount(
-            self.grid.resource_island, self.steps.final.output_mw, self.grid.island_count
-        )
+        supplied_mw = np.bincount(self.grid.resource_island, self.steps.final.output_mw, self.grid.island_count)
         return self.grid.demand_mw - supplied_mw
 
 
@@ -78,9 +76,7 @@ class ConsecutiveRuns:
             grid = Grid(network, network.bus_positions(case.resources.bus))
         self.grid = grid
         self.timetable = Timetable(case, grid.network, rules)
-        self.fleets = FleetBuilder(
-            case, rules.mitigation != "none" or bool(options.mitigation), options.strict
-        )
+        self.fleets = FleetBuilder(case, rules.mitigation != "none" or bool(options.mitigation), options.strict)
         self.notices = [*case.notices, *self.timetable.notices, *grid.contingencies.notices]
         self._last: TwoSteps | None = None
         self._side_names: list[str] = []
@@ -88,9 +84,7 @@ class ConsecutiveRuns:
         if options.constraints:
             from sced.solver.pyomo_engine import user_rows
 
-            self._side_names, self._side_rows = user_rows(
-                options.constraints, case.resources.resource.tolist()
-            )
+            self._side_names, self._side_rows = user_rows(options.constraints, case.resources.resource.tolist())
 
     def dispatch(self, conditions: Conditions, carry: Carry, rules: Rules) -> Run:
         """The run that follows `carry`."""
@@ -110,44 +104,27 @@ class ConsecutiveRuns:
         notices = fleet.notices if carry.runs_done else self.notices + fleet.notices
         carry = Carry(carry.runs_done + 1, output_mw.tolist(), cumulative_mwh, steps.hour)
         return Run(
-            conditions,
-            rules,
-            fleet,
-            grid,
-            steps,
-            self._side_names,
-            regulation_mw,
-            carry,
-            without_overrides_mw,
-            notices,
+            conditions, rules, fleet, grid, steps, self._side_names, regulation_mw, carry, without_overrides_mw, notices
         )
 
     def _loads_to_serve(self, conditions: Conditions, carry: Carry, rules: Rules) -> Floats:
         demand_mw = conditions.load_mw.sum()
         if self._case.settings.demand == "generation":
             demand_mw = regulation.telemetered_generation_mw(conditions, carry.base_point_mw)
-        demand_mw += regulation.regulation_feedback_mw(
-            carry.cumulative_regulation_mwh, conditions.minutes, rules
-        )
+        demand_mw += regulation.regulation_feedback_mw(carry.cumulative_regulation_mwh, conditions.minutes, rules)
         return regulation.scaled_loads(conditions.load_mw, demand_mw)
 
     def _regulation_mw(self, conditions: Conditions, run: int, base_points_mw: float) -> float:
         if conditions.regulation_mw is not None or self._case.settings.regulation == "given":
             return conditions.regulation_mw or 0.0
         next_load_mw = self.timetable.loads.at(self.timetable.times[run : run + 2][-1]).sum()
-        return float(
-            regulation.simulated_regulation_mw(conditions.load_mw.sum(), next_load_mw, base_points_mw)
-        )
+        return float(regulation.simulated_regulation_mw(conditions.load_mw.sum(), next_load_mw, base_points_mw))
 
     def _same_hour_as_last(self, run: int) -> bool:
-        return (
-            run > 0 and len({time.timestamp() // 3600 for time in self._case.times[run - 1 : run + 1]}) == 1
-        )
+        return run > 0 and len({time.timestamp() // 3600 for time in self._case.times[run - 1 : run + 1]}) == 1
 
     def _require_side_constraints_met(self, output_mw: Floats) -> None:
         value = self._side_rows.factors @ output_mw
-        for at in np.flatnonzero(
-            (value < self._side_rows.low_mw - 1e-5) | (value > self._side_rows.high_mw + 1e-5)
-        ):
+        for at in np.flatnonzero((value < self._side_rows.low_mw - 1e-5) | (value > self._side_rows.high_mw + 1e-5)):
             message = f"constraint '{self._side_names[at]}' cannot be met within the dispatch limits"
             raise InputError(Problem(message, "Loosen it."))

@@ -66,9 +66,7 @@ class FleetBuilder:
             heat_rates[name] = (*heat_rates.get(name, ()), tuple(point))
         names = case.resources.resource.tolist()
         self._offers = [tuple(offers.get(name, ())) for name in names]
-        self._timed = [
-            any(offer.start or offer.end or offer.expires for offer in own) for own in self._offers
-        ]
+        self._timed = [any(offer.start or offer.end or offer.expires for offer in own) for own in self._offers]
         self._heat_rates = [heat_rates.get(name, ()) for name in names]
         self._rules: Rules | None = None
         self._built: dict[int, tuple[tuple, ResourceCurves]] = {}
@@ -78,18 +76,12 @@ class FleetBuilder:
         if rules != self._rules:
             self._rules, self._built = rules, {}
         fleet, limits_mw, findings = [], [], Findings()
-        for at, (resource, output_mw) in enumerate(
-            zip(conditions.resources, conditions.telemetered_mw, strict=True)
-        ):
+        for at, (resource, output_mw) in enumerate(zip(conditions.resources, conditions.telemetered_mw, strict=True)):
             minutes = rules.run_minutes
             if output_mw is None and last_mw is not None:
                 output_mw, minutes = last_mw[at], conditions.minutes_since_last
-            manual = {
-                key: value for key, value in conditions.overrides.get(at, {}).items() if key != "comment"
-            }
-            ldl_mw, hdl_mw = dispatch_limits(
-                resource._replace(**manual) if manual else resource, output_mw, minutes
-            )
+            manual = {key: value for key, value in conditions.overrides.get(at, {}).items() if key != "comment"}
+            ldl_mw, hdl_mw = dispatch_limits(resource._replace(**manual) if manual else resource, output_mw, minutes)
             curves = self._curves(at, conditions, output_mw, ldl_mw, hdl_mw, rules)
             if curves.rule == "held":
                 ldl_mw = hdl_mw = output_mw or 0.0
@@ -102,13 +94,7 @@ class FleetBuilder:
         return Fleet(fleet, ldl, hdl, PairedCurves.of([curves.paired_with_cap for curves in fleet]))
 
     def _curves(
-        self,
-        at: int,
-        conditions: Conditions,
-        output_mw: float | None,
-        ldl_mw: float,
-        hdl_mw: float,
-        rules: Rules,
+        self, at: int, conditions: Conditions, output_mw: float | None, ldl_mw: float, hdl_mw: float, rules: Rules
     ) -> ResourceCurves:
         resource = conditions.resources[at]
         offers = offers_in_force(self._offers[at], conditions.time) if self._timed[at] else self._offers[at]
@@ -120,42 +106,27 @@ class FleetBuilder:
         return built[1]
 
     def _check(
-        self,
-        at: int,
-        curves: ResourceCurves,
-        output_mw: float | None,
-        conditions: Conditions,
-        findings: Findings,
+        self, at: int, curves: ResourceCurves, output_mw: float | None, conditions: Conditions, findings: Findings
     ) -> None:
         name, status, table = curves.resource.resource, curves.resource.status, self._case.resources
         if curves.proxy is None or (output_mw is None and status in NOT_DISPATCHED):
             rejected = "".join(f" ({notice.message})" for notice in curves.notices)
             lacks = (
-                f"has status {status} but"
-                if curves.proxy
-                else f"has no valid offer{rejected}, no Output Schedule and"
+                f"has status {status} but" if curves.proxy else f"has no valid offer{rejected}, no Output Schedule and"
             )
-            remedy = (
-                "Give its telemetered output."
-                if curves.proxy
-                else "Give one of them, or set its status to OFF."
-            )
+            remedy = "Give its telemetered output." if curves.proxy else "Give one of them, or set its status to OFF."
             message = f"'{name}' {lacks} no telemetry"
             findings.problems.append(cell_problem(table, table.index[at], "telemetered_mw", message, remedy))
         elif curves.cap is None and self._needs_caps:
             fuel = "fip" if conditions.fip is None else "fop"
             remedy = f"Set {fuel} in case.toml or the intervals table, or use --set {fuel}=4."
-            findings.problems.append(
-                Problem(f"Mitigated Offer Caps need {fuel}, a fuel price in $/MMBtu", remedy)
-            )
+            findings.problems.append(Problem(f"Mitigated Offer Caps need {fuel}, a fuel price in $/MMBtu", remedy))
         elif self._strict:
             offers = self._case.offers
             for notice in curves.notices:
                 if notice.kind == "rejected":
                     row = offers.index[offers.resource == name][0]
-                    findings.problems.append(
-                        cell_problem(offers, row, "price", str(notice), "Correct the offer.")
-                    )
+                    findings.problems.append(cell_problem(offers, row, "price", str(notice), "Correct the offer."))
 
 
 def submitted_offers(case: Case) -> dict[str, list[Offer]]:
@@ -163,9 +134,7 @@ def submitted_offers(case: Case) -> dict[str, list[Offer]]:
     points: dict[tuple, list[Point]] = {}
     shares: dict[tuple, tuple] = {}
     keys = row_tuples(case.offers, ["resource", *_OFFER_FIELDS])
-    for key, row in zip(
-        keys, row_tuples(case.offers, ["mw", "price", "fip_percent", "fop_percent"]), strict=True
-    ):
+    for key, row in zip(keys, row_tuples(case.offers, ["mw", "price", "fip_percent", "fop_percent"]), strict=True):
         points.setdefault(key, []).append(row[:2])
         if row[2:] != (None, None):
             shares[key] = row[2:]

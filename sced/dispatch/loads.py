@@ -51,9 +51,7 @@ class Loads:
         ]
 
     def at(self, time: pd.Timestamp | None) -> Floats:
-        load_mw = (
-            self._applied(self._standing_mw, self._rows[time]) if time in self._rows else self._standing_mw
-        )
+        load_mw = self._applied(self._standing_mw, self._rows[time]) if time in self._rows else self._standing_mw
         return load_mw if len(load_mw) == self._bus_count else np.array([load_mw.sum()])
 
     def _applied(self, load_mw: Floats, rows: Ints) -> Floats:

@@ -68,9 +68,7 @@ def conduct_and_impact(
     return capped(fleet, fails_conduct & (impact > rules.impact_threshold + _ROUNDING))
 
 
-def by_function(
-    function: MitigationFunction, fleet: Fleet, reference_lmp: Floats, flagged: Mask
-) -> PairedCurves:
+def by_function(function: MitigationFunction, fleet: Fleet, reference_lmp: Floats, flagged: Mask) -> PairedCurves:
     """A user's own rule, applied to each on-line resource."""
     paired = []
     for curves, price, flag in zip(fleet.curves, reference_lmp.tolist(), flagged.tolist(), strict=True):

@@ -26,9 +26,7 @@ class Options:
         if self.engine not in ENGINES:
             raise InputError(Problem(f"unknown engine {quoted(self.engine)}", suggest(self.engine, ENGINES)))
         if self.solver != "highs" and self.engine != "pyomo":
-            raise InputError(
-                Problem(f"only Pyomo can drive the solver {quoted(self.solver)}", "Use engine 'pyomo'.")
-            )
+            raise InputError(Problem(f"only Pyomo can drive the solver {quoted(self.solver)}", "Use engine 'pyomo'."))
 
     def new_engine(self) -> Engine:
         if self.engine == "highs":

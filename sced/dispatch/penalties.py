@@ -11,9 +11,7 @@ from sced.solver.program import Balance
 
 def power_balance(grid: LoadedGrid, rules: Rules) -> Balance:
     """Each island's demand with the penalty curve. No step of it is dearer than the last."""
-    last = (
-        rules.swcap if rules.shortfall_price == "swcap" else rules.shortfall_price
-    ) + rules.shortfall_adder
+    last = (rules.swcap if rules.shortfall_price == "swcap" else rules.shortfall_price) + rules.shortfall_adder
     widths_mw = np.diff([0.0, *(mw for mw, _ in rules.shortfall_steps), np.inf])
     prices = np.minimum([*(price for _, price in rules.shortfall_steps), last], last)
     return Balance(grid.resource_island, grid.demand_mw, widths_mw, prices, rules.surplus_price)

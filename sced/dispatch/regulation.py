@@ -17,9 +17,7 @@ def telemetered_generation_mw(conditions: Conditions, last_mw: Sequence[float] |
     }
     if unknown := [name for name, mw in outputs.items() if mw is None]:
         message = f"demand is total generation, but {len(unknown)} resources, such as '{unknown[0]}', have no telemetry"
-        raise InputError(
-            Problem(message, "Give their output in the first run.", "resources", column="telemetered_mw")
-        )
+        raise InputError(Problem(message, "Give their output in the first run.", "resources", column="telemetered_mw"))
     return sum(mw or 0.0 for mw in outputs.values())
 
 
@@ -40,7 +38,5 @@ def scaled_loads(load_mw: Floats, demand_mw: float) -> Floats:
     if len(load_mw) == 1:
         return load_mw * 0 + demand_mw
     if load_mw.sum() <= 0:
-        raise InputError(
-            Problem(f"there are no loads to spread {demand_mw:g} MW of demand over", "Add some.", "loads")
-        )
+        raise InputError(Problem(f"there are no loads to spread {demand_mw:g} MW of demand over", "Add some.", "loads"))
     return load_mw * (demand_mw / load_mw.sum())

@@ -72,9 +72,7 @@ def two_steps(
         return replace(whole, supply=Supply.of(curves.curves, fleet.ldl_mw, fleet.hdl_mw))
 
     def prices_with(curves: PairedCurves) -> Floats:
-        return solve(
-            with_curves(curves), options.new_engine(), last.final if last else reference
-        ).resource_price
+        return solve(with_curves(curves), options.new_engine(), last.final if last else reference).resource_price
 
     if options.mitigation:
         mitigated = methods.by_function(options.mitigation, fleet, reference.resource_price, flagged)
@@ -112,9 +110,7 @@ def _competitive_only(whole: DispatchProblem, network: Network, verdicts: list[V
 def _reaches_a_non_competitive_constraint(step_1: DispatchProblem, reference: Dispatch) -> bool:
     """If step 1 reaches none, it solves step 2 as well: each mitigated curve still meets its price there."""
     grid = step_1.grid.grid
-    keys, _ = grid.loaded(
-        step_1.grid.flows(reference.output_mw), 1.0, AT_CORNER_MW, ~grid.network.competitive
-    )
+    keys, _ = grid.loaded(step_1.grid.flows(reference.output_mw), 1.0, AT_CORNER_MW, ~grid.network.competitive)
     return bool((step_1.penalty(keys) == 0).any())
 
 

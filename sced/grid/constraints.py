@@ -26,9 +26,7 @@ class Grid:
         self._count = max(len(network.elements), 1)
         element, branch, weight = network.interface_terms
         shape = (len(network.elements), network.branch_count)
-        self._weights = sparse.eye_array(*shape, format="csr") + sparse.csr_array(
-            (weight, (element, branch)), shape
-        )
+        self._weights = sparse.eye_array(*shape, format="csr") + sparse.csr_array((weight, (element, branch)), shape)
         self._rows: dict[int, tuple[Ints, Floats, Floats]] = {}
 
     def element(self, keys: Ints) -> Ints:
@@ -56,10 +54,7 @@ class Grid:
         """Whether each post-contingency constraint's flow is the base case's, whatever the dispatch."""
         if not len(keys):
             return np.zeros(0, bool)
-        return (
-            abs(self.contingencies.outage_weights(self.element(keys), self.contingency(keys))).sum(axis=1)
-            < 1e-10
-        )
+        return abs(self.contingencies.outage_weights(self.element(keys), self.contingency(keys))).sum(axis=1) < 1e-10
 
     def loaded(self, flow_mw: Floats, share: float, margin_mw: float, watched: Mask) -> tuple[Ints, Floats]:
         """Every constraint on a watched element within `margin_mw` of `share` of its limit, and its flow."""
@@ -67,9 +62,7 @@ class Grid:
         keys = np.flatnonzero(watched & (abs(base_mw) >= share * self.network.limit_mw - margin_mw))
         if not (self.contingencies.names and watched.any()):
             return keys, base_mw[keys]
-        branch, contingency, after_mw = self.contingencies.loaded(
-            flow_mw, share, margin_mw, watched[: len(flow_mw)]
-        )
+        branch, contingency, after_mw = self.contingencies.loaded(flow_mw, share, margin_mw, watched[: len(flow_mw)])
         return np.append(keys, branch + self._count * (contingency + 1)), np.append(base_mw[keys], after_mw)
 
     def rows(self, keys: Ints) -> tuple[sparse.csr_array, Floats]:
@@ -87,9 +80,7 @@ class Grid:
             return sparse.csr_array(shape), np.zeros((0, len(self.resource_bus)))
         branches, weights, factors = zip(*(self._rows[key] for key in keys.tolist()), strict=True)
         starts = np.cumsum([0, *map(len, branches)])
-        return sparse.csr_array((np.concatenate(weights), np.concatenate(branches), starts), shape), np.array(
-            factors
-        )
+        return sparse.csr_array((np.concatenate(weights), np.concatenate(branches), starts), shape), np.array(factors)
 
     def _add_rows(self, keys: Ints) -> None:
         element, contingency = self.element(keys), self.contingency(keys)

@@ -31,12 +31,8 @@ class Contingencies:
         self._power_flow = power_flow
         self._limit_mw = network.emergency_limit_mw
         skipped = dict.fromkeys(splitting_contingencies(network), "it would split the network")
-        skipped |= {
-            name: "its branches are out of service" for name, out in network.contingencies.items() if not out
-        }
-        self.notices = [
-            Notice("contingency", name, f"skipped, as {cause}") for name, cause in skipped.items()
-        ]
+        skipped |= {name: "its branches are out of service" for name, out in network.contingencies.items() if not out}
+        self.notices = [Notice("contingency", name, f"skipped, as {cause}") for name, cause in skipped.items()]
         studied = {name: out for name, out in network.contingencies.items() if name not in skipped}
         self.names = list(studied)
         self._outaged = np.array([branch for out in studied.values() for branch in out], np.intp)
@@ -47,9 +43,7 @@ class Contingencies:
         if self.names:
             # Any positive scale keeps the screen exact; one near the largest likely flow keeps it quick.
             rated = np.isfinite(self._limit_mw)
-            self._scale_mw = np.where(rated, self._limit_mw, self._limit_mw[rated].max(initial=1.0))[
-                self._outaged
-            ]
+            self._scale_mw = np.where(rated, self._limit_mw, self._limit_mw[rated].max(initial=1.0))[self._outaged]
             self._store_large_factors(network)
 
     def _store_large_factors(self, network: Network) -> None:
@@ -87,18 +81,14 @@ class Contingencies:
         if np.linalg.svd(scaled, compute_uv=False)[-1] > 1e-12:
             return
         sizes = [abs(np.linalg.det(scaled[a:b, a:b])) for a, b in pairwise(starts)]
-        message = (
-            f"after '{self.names[first + int(np.argmin(sizes))]}' the reactances round a loop add to zero"
-        )
+        message = f"after '{self.names[first + int(np.argmin(sizes))]}' the reactances round a loop add to zero"
         raise InputError(Problem(message, "Remove it, or correct the negative reactances.", "contingencies"))
 
     def _outages_of(self, contingency: Ints) -> tuple[Ints, Ints]:
         """Each outage of each of these contingencies: the contingency's position in the list, and the outage."""
         counts = self._first[contingency + 1] - self._first[contingency]
         position = np.repeat(np.arange(len(contingency)), counts)
-        return position, np.arange(counts.sum()) + (self._first[contingency] - (counts.cumsum() - counts))[
-            position
-        ]
+        return position, np.arange(counts.sum()) + (self._first[contingency] - (counts.cumsum() - counts))[position]
 
     def _by_branch(self, values: Floats, row: Ints, outage: Ints, rows: int) -> sparse.csr_array:
         return sparse.csr_array((values, (row, self._outaged[outage])), shape=(rows, len(self._limit_mw)))
@@ -123,27 +113,19 @@ class Contingencies:
             values[own] = rows[np.searchsorted(batch, branch[pair[own]]), outage[own]]
         return self._by_branch(values, pair, outage, len(branch))
 
-    def loaded(
-        self, flow_mw: Floats, share: float, margin_mw: float, watched: Mask
-    ) -> tuple[Ints, Ints, Floats]:
+    def loaded(self, flow_mw: Floats, share: float, margin_mw: float, watched: Mask) -> tuple[Ints, Ints, Floats]:
         """Every watched branch and contingency whose flow is within `margin_mw` of `share` of the limit."""
         lost_mw = flow_mw[self._outaged]
         threshold_mw = share * self._limit_mw - margin_mw
         small_reach = _SMALL_SHARE * max((abs(lost_mw) / self._scale_mw).max(), 1e-9)
-        close = (
-            watched
-            & np.isfinite(threshold_mw)
-            & (abs(flow_mw) + small_reach * self._limit_mw >= threshold_mw)
-        )
+        close = watched & np.isfinite(threshold_mw) & (abs(flow_mw) + small_reach * self._limit_mw >= threshold_mw)
         after_mw = flow_mw[self._large_branch] + self._large @ flow_mw
         hits = np.flatnonzero(abs(after_mw) >= share * self._large_limit_mw - margin_mw)
         hits = hits[(watched & ~close)[self._large_branch[hits]]]
         found = [(self._large_branch[hits], self._large_contingency[hits], after_mw[hits])]
         for batch, rows in self._factor_rows(np.flatnonzero(close)):
             rows *= lost_mw
-            after_mw = (
-                rows if len(lost_mw) == len(self.names) else np.add.reduceat(rows, self._first[:-1], axis=1)
-            )
+            after_mw = rows if len(lost_mw) == len(self.names) else np.add.reduceat(rows, self._first[:-1], axis=1)
             after_mw += flow_mw[batch, None]
             row, contingency = np.nonzero(abs(after_mw) >= threshold_mw[batch, None])
             found.append((batch[row], contingency, after_mw[row, contingency]))

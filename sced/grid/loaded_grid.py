@@ -54,9 +54,7 @@ class LoadedGrid:
         weights, factors = self.grid.rows(keys)
         row, branch = np.repeat(np.arange(len(keys)), np.diff(weights.indptr)), weights.indices
         at_reference = np.zeros((len(keys), self.island_count))
-        np.add.at(
-            at_reference, (row, self._branch_island[branch]), weights.data * self._reference_flow[branch]
-        )
+        np.add.at(at_reference, (row, self._branch_island[branch]), weights.data * self._reference_flow[branch])
         factors -= at_reference[:, self.resource_island]
         factors[abs(factors) < _NOISE] = 0
         return factors, weights @ self._idle_flow_mw
@@ -68,9 +66,7 @@ class LoadedGrid:
             return np.zeros(len(self.load_mw))
         weights = sparse.csr_array(shadow_price[None, binding]) @ self.grid.rows(keys[binding])[0]
         factors = self.grid.power_flow.shift_factors(weights)[:, 0]
-        return np.where(
-            self.bus_island < 0, 0, factors - self._by_island(factors * self.reference)[self.bus_island]
-        )
+        return np.where(self.bus_island < 0, 0, factors - self._by_island(factors * self.reference)[self.bus_island])
 
     def system_lambda(self, island_lambda: Floats) -> float:
         """The load-weighted mean of the islands' prices."""

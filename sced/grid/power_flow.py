@@ -31,10 +31,7 @@ class PowerFlow:
         by_angle = sparse.diags_array(self._susceptance) @ incidence
         self._to_flow = sparse.hstack([by_angle, sparse.eye_array(branches, format="csc")[:, short]], "csr")
         system = sparse.block_array(
-            [
-                [incidence.T @ by_angle, incidence[short].T],
-                [incidence[short], sparse.diags_array(-reactance[short])],
-            ],
+            [[incidence.T @ by_angle, incidence[short].T], [incidence[short], sparse.diags_array(-reactance[short])]],
             format="csc",
         )
         self._factors = _factorised(system, len(self._angled)) if branches else None
@@ -72,9 +69,7 @@ class PowerFlow:
 
 def _factorised(system: sparse.csc_array, angles: int) -> SuperLU:
     try:
-        factors = splu(
-            system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
-        )
+        factors = splu(system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True})
         # Reactances that cancel leave a pivot of rounding noise where it should be zero.
         probe = np.cos(np.arange(system.shape[0])) * (np.arange(system.shape[0]) < angles)
         if abs(factors.solve(probe)).max() < 1e11:

@@ -25,9 +25,7 @@ from sced.model.validation import validated
 
 GRID_SUFFIXES = (".m", ".raw")
 _SETTINGS_SHEET = Schema(
-    "case",
-    (Column("setting", "text", required=True, aliases=("key", "name")), Column("value", "text")),
-    ("setting",),
+    "case", (Column("setting", "text", required=True, aliases=("key", "name")), Column("value", "text")), ("setting",)
 )
 
 
@@ -39,11 +37,7 @@ def locate(path: str | Path) -> Path:
     if str(path) in samples:
         return samples[str(path)]
     match = nearest(path.name, samples)
-    remedy = (
-        f"Did you mean the sample '{match}'?"
-        if match
-        else "Check the path; `sced example` lists the samples."
-    )
+    remedy = f"Did you mean the sample '{match}'?" if match else "Check the path; `sced example` lists the samples."
     raise InputError(Problem("there is no such file, folder or sample", remedy, str(path)))
 
 
@@ -70,9 +64,7 @@ def load_case(path: str | Path) -> Case:
         case = Case(name=path.resolve().stem, notices=findings.notices, **tables, **settings)
     except InputError as error:
         # Where a whole table could not be read, references to it would all be reported as unknown.
-        findings.problems += [
-            problem for problem in error.problems if not (unread and _follows_from_gap(problem))
-        ]
+        findings.problems += [problem for problem in error.problems if not (unread and _follows_from_gap(problem))]
     findings.raise_problems()
     return case
 
@@ -122,17 +114,13 @@ def _network_tables(
     if "buses" not in tables | own:
         findings.problems.append(Problem("the network has no buses table", "Add buses.csv.", str(path)))
     for name in tables.keys() & own.keys():
-        findings.problems.append(
-            Problem(f"the network has a {name} table too", "Keep one.", own[name].attrs["source"])
-        )
+        findings.problems.append(Problem(f"the network has a {name} table too", "Keep one.", own[name].attrs["source"]))
     return tables
 
 
 def with_awards(case: Case, path: Path) -> Case:
     """The case with ancillary service awards from a table, or from a folder that `sced sasm` wrote."""
-    return case.replace(
-        awards=read_table(path / "awards.csv" if path.is_dir() else path, CASE_SCHEMAS["awards"])
-    )
+    return case.replace(awards=read_table(path / "awards.csv" if path.is_dir() else path, CASE_SCHEMAS["awards"]))
 
 
 def save_case(case: Case, folder: str | Path) -> None:
@@ -142,9 +130,7 @@ def save_case(case: Case, folder: str | Path) -> None:
         (draft / "case.toml").write_text(tomli_w.dumps({"format": limits.FORMAT} | settings), "utf-8")
         for name, table in case.tables.items():
             if len(table):
-                used = [
-                    column.name for column in CASE_SCHEMAS[name].columns if _says_something(table, column)
-                ]
+                used = [column.name for column in CASE_SCHEMAS[name].columns if _says_something(table, column)]
                 (draft / f"{name}.csv").write_bytes(csv_bytes(table[used]))
 
 

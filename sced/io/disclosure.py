@@ -14,7 +14,8 @@ from sced.model.arrays import Floats, Ints
 from sced.model.conform import cell_problem, conform, report_rows
 from sced.model.curve import Point
 from sced.model.errors import Findings, Notice, quoted
-from sced.model.schema import Column, Schema, header_key
+from sced.model.names import header_key
+from sced.model.schema import Column, Schema
 from sced.model.wide_offers import real_points
 
 # For each kind of curve: the prefix and number of its columns in ERCOT's layout, and its GridStatus column.
@@ -82,9 +83,7 @@ def read_disclosure(path: Path) -> Disclosure:
             remedy = "Give the generation resource file of the 60-day SCED disclosure."
             findings.problems.append(cell_problem(table, None, wanted[0], "this column is missing", remedy))
     if table.empty:
-        findings.problems.append(
-            cell_problem(table, None, "", "the file has no rows", "Give at least one run.")
-        )
+        findings.problems.append(cell_problem(table, None, "", "the file has no rows", "Give at least one run."))
     findings.raise_problems()
     time = max(_TIMES, key=lambda name: table[name].count())
     rows = table[[column.name for column in _FIELDS]].assign(interval=flagged_times(table, time, findings))
@@ -104,9 +103,7 @@ def _curves(table: pd.DataFrame, prefix: str, count: int, listed: str, findings:
                 distinct.append(_listed_points(text))
             except (ValueError, TypeError, RecursionError):
                 row, remedy = table.index[codes == code][0], "Write it as [[MW, price], ...]."
-                findings.problems.append(
-                    cell_problem(table, row, listed, f"{quoted(text)} is not a curve", remedy)
-                )
+                findings.problems.append(cell_problem(table, row, listed, f"{quoted(text)} is not a curve", remedy))
         return PublishedCurves(distinct, codes)
     names = [f"{prefix}-{part}{point}" for part in ("MW", "Price") for point in range(1, count + 1)]
     wide = table.reindex(columns=names)

@@ -54,17 +54,11 @@ def disclosure_case(disclosure: Disclosure) -> Case:
     ]
     first = rows.drop_duplicates("resource")
     category = {code: name for name, codes in _CATEGORIES.items() for code in codes}
-    resources = first[["resource", "qse"]].assign(
-        bus=_BUS, category=first.resource_type.map(category), owner=first.dme
-    )
+    resources = first[["resource", "qse"]].assign(bus=_BUS, category=first.resource_type.map(category), owner=first.dme)
     one_run = rows.interval.nunique() == 1
     # Over several runs a resource stands as OUT, and is in service only in the runs that list it.
-    resources = resources.join(
-        first[_TELEMETRY] if one_run else first[["lsl_mw", "hsl_mw"]].assign(status="OUT")
-    )
-    loads = (
-        rows.groupby("interval", as_index=False).base_point_mw.sum().rename(columns={"base_point_mw": "mw"})
-    )
+    resources = resources.join(first[_TELEMETRY] if one_run else first[["lsl_mw", "hsl_mw"]].assign(status="OUT"))
+    loads = rows.groupby("interval", as_index=False).base_point_mw.sum().rename(columns={"base_point_mw": "mw"})
     rules = "ercot-2025" if rows.interval.min().year >= _FIRST_YEAR_OF_LATER_RULES else "ercot-2012"
     # Some proxy curve nearly always ends at the day's SWCAP.
     highest = max((curve[-1][1] for curve in disclosure.curves["step_1"].distinct if curve), default=0)
@@ -85,17 +79,11 @@ def _offers(disclosure: Disclosure, one_run: bool) -> pd.DataFrame:
     """Each submitted curve, from the run in which it appears until the resource's next curve."""
     submitted = disclosure.curves["submitted"]
     spells = (
-        disclosure.rows[["resource", "interval"]]
-        .assign(code=submitted.of_row)
-        .sort_values("interval", kind="stable")
+        disclosure.rows[["resource", "interval"]].assign(code=submitted.of_row).sort_values("interval", kind="stable")
     )
-    spells = spells[spells.code != spells.groupby("resource").code.shift()].rename(
-        columns={"interval": "start"}
-    )
+    spells = spells[spells.code != spells.groupby("resource").code.shift()].rename(columns={"interval": "start"})
     spells["end"] = spells.groupby("resource").start.shift(-1)
     curves = [submitted.distinct[code] for code in spells.code]
     points = np.array([point for curve in curves for point in curve]).reshape(-1, 2)
     offers = spells.iloc[np.repeat(np.arange(len(spells)), [len(curve) for curve in curves])]
-    return offers[["resource"] if one_run else ["resource", "start", "end"]].assign(
-        mw=points[:, 0], price=points[:, 1]
-    )
+    return offers[["resource"] if one_run else ["resource", "start", "end"]].assign(mw=points[:, 0], price=points[:, 1])

@@ -41,9 +41,7 @@ def _piecewise(numbers: list[float], lsl_mw: float, hsl_mw: float) -> tuple[list
         slope = (end_cost - start_cost) / (end_mw - start_mw)
         before = points[-1][1] if points else slope
         if slope < before - _ROUNDED_SLOPES * abs(before) - 1e-9:
-            raise ValueError(
-                f"is not convex: its slope falls from {before:g} to {slope:g} at {start_mw:g} MW"
-            )
+            raise ValueError(f"is not convex: its slope falls from {before:g} to {slope:g} at {start_mw:g} MW")
         points += [(start_mw, max(slope, before)), (end_mw, max(slope, before))]
     curve, (first_mw, first_cost) = Curve(dict.fromkeys(points) or [(lsl_mw, 0.0)]), corners[0]
     return curve.between(lsl_mw, hsl_mw).points, first_cost + curve.area(first_mw, lsl_mw) - curve.area(

@@ -12,7 +12,7 @@ from sced.io.text import decode, read_bytes
 from sced.model import limits
 from sced.model.errors import Findings, InputError, Notice, Problem
 
-_NUMBERS = ("r", "x", "rate_a", "rate_b", "tap", "shift")
+_NUMBERS = ("r", "x", "rate_a", "rate_b", "tap", "shift", "angmin", "angmax")
 _FORMATS = {".m": "matpower", ".raw": "psse"}
 
 
@@ -44,6 +44,13 @@ def read_grid_file(path: Path, findings: Findings) -> GridFile:
             raise refuse("it changes its tables with MATLAB code, which is not run here", remedy)
         if str(finding).startswith(("WARNING", "ERROR")):
             findings.notices.append(Notice("import", path.name, finding.message))
+    assigned = re.findall(r"^\s*mpc\.(\w+)\s*=", text, re.MULTILINE)
+    if twice := [name for name in ("baseMVA", "bus", "gen", "branch", "gencost", "dcline") if assigned.count(name) > 1]:
+        raise refuse(f"it sets mpc.{twice[0]} twice", "Keep one, or write it out again with MATPOWER's savecase.")
+    if {"dcbus", "busdc"} & set(assigned):
+        raise refuse("it has a DC grid of converters, which is not modelled", "Give each transfer in mpc.dcline.")
+    for field in re.findall(r"^\s*mpc\.(if|reserves|A|N|softlims|dclinecost)\b", text, re.MULTILINE):
+        findings.notices.append(Notice("import", path.name, f"its extension mpc.{field} is left out"))
     network = module.value
     limits.require_at_most(network.n_buses, limits.BUSES, "buses", str(path))
     if not 0 < network.base_mva < limits.MAGNITUDE:
@@ -56,15 +63,11 @@ def read_grid_file(path: Path, findings: Findings) -> GridFile:
                 generator[key] = value
     buses, branches = _with_windings(network)
     if network.n_storage:
-        findings.notices.append(
-            Notice("import", path.name, f"its {network.n_storage} storage units are left out")
-        )
+        findings.notices.append(Notice("import", path.name, f"its {network.n_storage} storage units are left out"))
     return GridFile(
         path,
         network.base_mva,
-        pd.DataFrame(buses, columns=["id", "kind", "base_kv", "area"]).astype(
-            {"base_kv": float, "kind": str}
-        ),
+        pd.DataFrame(buses, columns=["id", "kind", "base_kv", "area"]).astype({"base_kv": float, "kind": str}),
         pd.DataFrame(branches, columns=["from_id", "to_id", "in_service", *_NUMBERS]).astype(
             dict.fromkeys(_NUMBERS, float)
         ),
@@ -81,9 +84,7 @@ def _with_windings(network: Any) -> tuple[list[dict[str, Any]], list[dict[str, A
     plain = dict.fromkeys(_NUMBERS, 0.0)
     for switch in network.switches:
         ends = {key: switch[key] for key in ("from_id", "to_id")}
-        branches.append(
-            plain | ends | {"in_service": switch["closed"], "rate_a": switch["thermal_rating"] or 0.0}
-        )
+        branches.append(plain | ends | {"in_service": switch["closed"], "rate_a": switch["thermal_rating"] or 0.0})
     first_star = max((bus["id"] for bus in buses), default=0) + 1
     for star, transformer in enumerate(network.transformers_3w, first_star):
         buses.append({"id": star, "kind": "PQ"})

@@ -44,9 +44,7 @@ def import_grid(
     if dc_model not in DC_MODELS:
         raise InputError(Problem(f"unknown DC model {quoted(dc_model)}", suggest(dc_model, DC_MODELS)))
     if emergency_factor is not None and not 0 < emergency_factor < np.inf:
-        raise InputError(
-            Problem(f"the emergency factor cannot be {emergency_factor:g}", "Give one such as 1.1.")
-        )
+        raise InputError(Problem(f"the emergency factor cannot be {emergency_factor:g}", "Give one such as 1.1."))
     findings = Findings()
     grid = read_grid_file(Path(path), findings)
     dead = grid.buses.id[grid.buses.kind.str.upper() == "ISOLATED"]
@@ -79,9 +77,7 @@ def _branches(
     grid: GridFile, dead: pd.Series, emergency_factor: float | None, dc_model: str, findings: Findings
 ) -> pd.DataFrame:
     lines = grid.branches
-    names = pd.Series(
-        numbered(f"{a}-{b}" for a, b in zip(lines.from_id, lines.to_id, strict=True)), dtype=object
-    )
+    names = pd.Series(numbered(f"{a}-{b}" for a, b in zip(lines.from_id, lines.to_id, strict=True)), dtype=object)
     rating, emergency = (
         lines[rate].where((lines[rate] > 0) & (lines[rate] < MAGNITUDE)) for rate in ("rate_a", "rate_b")
     )
@@ -104,27 +100,27 @@ def _branches(
         branches["in_service"] &= (lines.x != 0) | (lines.r == 0)
         x_pu = branches.x_pu * (1 + (lines.r / lines.x.replace(0, np.inf)) ** 2)
         branches = branches.assign(x_pu=x_pu, tap=1.0, shift_deg=0.0)
+    angle_deg = np.fmin(
+        *(lines[side].abs().where(lambda limit: (limit > 0) & (limit < 360)) for side in ("angmin", "angmax"))
+    )
+    if tighter := (BASE_MVA * np.radians(angle_deg) / branches.x_pu.abs() < rating.fillna(np.inf))[in_service].sum():
+        message = f"angle limits are not modelled; on {tighter} branches they are tighter than the rating"
+        findings.notices.append(Notice("import", grid.path.name, message))
     looped = branches.from_bus == branches.to_bus
-    findings.notices += [
-        Notice("import", name, "left out, as both ends are at one bus") for name in names[looped]
-    ]
+    findings.notices += [Notice("import", name, "left out, as both ends are at one bus") for name in names[looped]]
     return branches[~looped].copy()
 
 
 def _loads(grid: GridFile, dead: pd.Series) -> pd.DataFrame:
     """Demand at each bus, with what shunts draw at nominal voltage."""
-    both = pd.concat([grid.loads, grid.shunts.rename(columns={"g": "p"})]).astype(
-        {"p": float, "in_service": bool}
-    )
+    both = pd.concat([grid.loads, grid.shunts.rename(columns={"g": "p"})]).astype({"p": float, "in_service": bool})
     both = both[both.in_service & ~both.bus.isin(dead)]
     # A load that is not a number must reach the case's checks, and not be summed as zero.
     load_mw = both.p.fillna(np.inf).groupby(both.bus).sum()
     return load_mw[load_mw != 0].rename("mw").reset_index()
 
 
-def _generators(
-    grid: GridFile, dead: pd.Series, findings: Findings
-) -> tuple[list[dict[str, Any]], list[tuple]]:
+def _generators(grid: GridFile, dead: pd.Series, findings: Findings) -> tuple[list[dict[str, Any]], list[tuple]]:
     resources, offers, dead_buses = [], [], set(dead)
     names = numbered(f"G{generator['bus']}" for generator in grid.generators)
     for row, (name, generator) in enumerate(zip(names, grid.generators, strict=True), 1):
@@ -175,17 +171,11 @@ def _category(generator: dict[str, Any]) -> str:
 def _dc_lines(grid: GridFile, dead: pd.Series, findings: Findings) -> list[dict[str, Any]]:
     """Each DC line as a fixed withdrawal at one end and a fixed injection, less losses, at the other."""
     ends = []
-    lines = [
-        line
-        for line in grid.dc_lines
-        if line["in_service"] and not dead.isin([line["from"], line["to"]]).any()
-    ]
+    lines = [line for line in grid.dc_lines if line["in_service"] and not dead.isin([line["from"], line["to"]]).any()]
     for name, line in zip(numbered(f"DC{line['from']}-{line['to']}" for line in lines), lines, strict=True):
         sent_mw = float(line["pf"])
         received_mw = sent_mw - float(line["loss0"]) - float(line["loss1"]) * sent_mw
-        findings.notices.append(
-            Notice("import", name, f"this DC line is held at its scheduled {sent_mw:g} MW")
-        )
+        findings.notices.append(Notice("import", name, f"this DC line is held at its scheduled {sent_mw:g} MW"))
         for end, mw in (("from", 0.0 - sent_mw), ("to", received_mw)):
             ends.append(
                 {"resource": f"{name}_{end}", "bus": line[end]}

@@ -35,22 +35,14 @@ class LongRun:
         self._simulation, self._folder, self._tables, self._parquet = simulation, folder, tables, parquet
         what = (simulation.origin.model_dump_json(), simulation.options, tables, parquet, version("sced"))
         place = folder.resolve()
-        self.partial = place.with_name(
-            f"{place.name}.partial-{hashlib.sha256(repr(what).encode()).hexdigest()[:10]}"
-        )
+        self.partial = place.with_name(f"{place.name}.partial-{hashlib.sha256(repr(what).encode()).hexdigest()[:10]}")
         if not resume:
             shutil.rmtree(self.partial, ignore_errors=True)
         self._parts = sorted(self.partial.glob("[0-9]" * 8))
         try:
-            self.state = (
-                _STATE.validate_json((self._parts[-1] / "state.json").read_bytes())
-                if self._parts
-                else State()
-            )
+            self.state = _STATE.validate_json((self._parts[-1] / "state.json").read_bytes()) if self._parts else State()
         except (ValidationError, OSError):
-            raise InputError(
-                Problem("the unfinished run is damaged", "Use --restart.", str(self.partial))
-            ) from None
+            raise InputError(Problem("the unfinished run is damaged", "Use --restart.", str(self.partial))) from None
 
     def batches(self) -> Iterator[Result]:
         """Every batch in order, those written before a kill included. The folder appears after the last."""
@@ -69,9 +61,7 @@ class LongRun:
         with new_folder(self._folder, is_result_folder) as draft:
             for table in self._tables:
                 name = f"{table}.{'parquet' if self._parquet else 'csv'}"
-                (_join_parquet if self._parquet else _join_csv)(
-                    [part / name for part in self._parts], draft / name
-                )
+                (_join_parquet if self._parquet else _join_csv)([part / name for part in self._parts], draft / name)
             write_origin(self._simulation.origin, draft)
         shutil.rmtree(self.partial)
 

@@ -10,8 +10,9 @@ from sced.io.result_files import load_result
 from sced.io.table import read_text_table
 from sced.model.conform import cell_problem, conform, report_off_the_clock, report_rows
 from sced.model.errors import Findings, InputError, quoted, suggest
+from sced.model.names import header_key
 from sced.model.result import Result
-from sced.model.schema import Column, Schema, header_key
+from sced.model.schema import Column, Schema
 from sced.pricing.settlement import INTERVAL_SECONDS
 
 _MINUTES = INTERVAL_SECONDS // 60
@@ -27,10 +28,7 @@ _FIP = Schema(
 _POINT = Column("settlement_point", "text", aliases=("settlement_point_name", "location", "hub"))
 _REPEATED = Column("repeated_hour_flag", "flag", aliases=("dst_flag",))
 _TIME = Column(
-    "interval_start",
-    "text",
-    required=True,
-    aliases=("interval", "time", "timestamp", "datetime", "date_time"),
+    "interval_start", "text", required=True, aliases=("interval", "time", "timestamp", "datetime", "date_time")
 )
 _DELIVERY = (
     Column("delivery_date", "date", required=True),
@@ -45,9 +43,7 @@ def read_fip(source: Source, findings: Findings) -> pd.Series:
     """The published prices by date. A blank is a day with no publication."""
     table = conform(_text(source, _FIP, findings), _FIP, findings)
     if table.fip.isna().all():
-        findings.problems.append(
-            cell_problem(table, None, "fip", "there are no fuel prices", "Head their column fip.")
-        )
+        findings.problems.append(cell_problem(table, None, "fip", "there are no fuel prices", "Head their column fip."))
     return table.dropna().set_index("date").fip
 
 
@@ -62,16 +58,12 @@ def read_prices(source: Source | Result, point: str, findings: Findings) -> pd.D
         if point not in points:
             remedy = f"{suggest(point, points)} Choose with --point."
             raise InputError(
-                cell_problem(
-                    table, None, "settlement_point", f"there are no prices for {quoted(point)}", remedy
-                )
+                cell_problem(table, None, "settlement_point", f"there are no prices for {quoted(point)}", remedy)
             )
         table = table[table.settlement_point == point]
     table = table.dropna(subset=["interval", "price"])
     if table.empty:
-        raise InputError(
-            cell_problem(table, None, "price", "there are no prices with times", "Give 15-minute prices.")
-        )
+        raise InputError(cell_problem(table, None, "price", "there are no prices with times", "Give 15-minute prices."))
     report_off_the_clock(table, "interval", _MINUTES, findings)
     differs = table.price != table.groupby("interval").price.transform("first")
     report_rows(table, differs, "price", "a second, different price for {interval}", "Keep one.", findings)
@@ -85,9 +77,7 @@ def _text(source: Source, schema: Schema, findings: Findings) -> pd.DataFrame:
 
 def _from_table(source: Source, point: str, findings: Findings) -> pd.DataFrame:
     """A plain table of times and prices, or ERCOT's report, whose hours are numbered by their ends."""
-    price = Column(
-        "price", unit="$/MWh", aliases=("settlement_point_price", "spp", "lmp", "hub_average", point)
-    )
+    price = Column("price", unit="$/MWh", aliases=("settlement_point_price", "spp", "lmp", "hub_average", point))
     text = _text(source, Schema("prices", (_TIME, *_DELIVERY, _POINT, _REPEATED, price)), findings)
     times = _DELIVERY if "deliverydate" in map(header_key, text) else (_TIME,)
     table = conform(text, Schema("prices", (*times, _POINT, _REPEATED, price), other_columns=True), findings)

@@ -38,9 +38,7 @@ def is_result_folder(folder: Path) -> bool:
 
 def write_origin(origin: Origin, folder: Path) -> None:
     header = {"format": limits.FORMAT, "version": version("sced")}
-    (folder / RUN_FILE).write_text(
-        json.dumps(header | origin.model_dump(mode="json"), indent=1) + "\n", "utf-8"
-    )
+    (folder / RUN_FILE).write_text(json.dumps(header | origin.model_dump(mode="json"), indent=1) + "\n", "utf-8")
 
 
 def read_origin(folder: Path) -> Origin:
@@ -94,17 +92,13 @@ def read_result_table(folder: Path, name: str) -> pd.DataFrame:
         try:
             stored = pd.read_parquet(parquet)
         except (pa.ArrowException, OSError) as error:
-            raise InputError(
-                Problem(f"cannot be read: {error}", "Run the case again.", str(parquet))
-            ) from None
+            raise InputError(Problem(f"cannot be read: {error}", "Run the case again.", str(parquet))) from None
         stored.attrs["source"] = str(parquet)
         table = conform(stored, schema)
     elif text.exists():
         table = read_table(text, schema)
     else:
-        raise InputError(
-            Problem(f"the result has no {name} table", "Run the case again without --omit.", str(folder))
-        )
+        raise InputError(Problem(f"the result has no {name} table", "Run the case again without --omit.", str(folder)))
     if name == "lmps" and table.adjusted_lmp.isna().all():
         table = table.drop(columns=["adjusted_lmp", "adjustment"])
     plain = dict.fromkeys(table.select_dtypes("boolean"), bool) | {

@@ -14,14 +14,10 @@ from sced.model.rules import Rules
 from sced.model.validation import validated
 
 DEFAULT_RULES = "ercot-2012"
-BUILT_IN = {
-    path.stem: path for path in sorted((Path(sced.model.__file__).parent / "rule_sets").glob("*.toml"))
-}
+BUILT_IN = {path.stem: path for path in sorted((Path(sced.model.__file__).parent / "rule_sets").glob("*.toml"))}
 
 
-def load_rules(
-    rules: str | Path | Rules = DEFAULT_RULES, overrides: Mapping[str, Any] | None = None
-) -> Rules:
+def load_rules(rules: str | Path | Rules = DEFAULT_RULES, overrides: Mapping[str, Any] | None = None) -> Rules:
     """A rule set by built-in name or from a TOML file, with any fields overridden."""
     if not isinstance(rules, Rules):
         rules = _read(str(rules), Path(), ())
@@ -64,11 +60,7 @@ def rules_toml(rules: Rules) -> str:
     """Every field, as a rule file with a field to a line."""
     lines = [f"format = {limits.FORMAT}"]
     for name, value in rules:
-        entries = (
-            {f"{name}.{key}": entry for key, entry in value.items()}
-            if isinstance(value, dict)
-            else {name: value}
-        )
+        entries = {f"{name}.{key}": entry for key, entry in value.items()} if isinstance(value, dict) else {name: value}
         for key, entry in entries.items():
             lines.append(f"{key} = {json.dumps(entry) if isinstance(entry, str | tuple | bool) else entry}")
     return "\n".join([*lines, ""])
@@ -102,9 +94,7 @@ def _assigned(assignments: Iterable[str]) -> dict[str, str]:
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not equals:
-            raise InputError(
-                Problem(f"{quoted(assignment)} sets nothing", "Write KEY=VALUE, as in swcap=5000.")
-            )
+            raise InputError(Problem(f"{quoted(assignment)} sets nothing", "Write KEY=VALUE, as in swcap=5000."))
         if key in texts:
             raise InputError(Problem(f"{quoted(key)} is given twice", "Give it once."))
         texts[key] = text

@@ -4,14 +4,13 @@ import shutil
 import tomllib
 from pathlib import Path
 
-import sced
 from sced.io.writing import new_folder
 from sced.model.errors import InputError, Problem, quoted, suggest
 
 
 def sample_folders() -> dict[str, Path]:
     """Each sample by name: inside the package when installed, beside it in a checkout."""
-    package = Path(sced.__file__).parent
+    package = Path(__file__).parents[1]
     root = package / "samples" if (package / "samples").is_dir() else package.parent
     readmes = [path for kind in ("cases", "examples") for path in sorted(root.glob(f"{kind}/*/README.md"))]
     return {path.parent.name: path.parent for path in readmes}

@@ -8,7 +8,7 @@ from sced.io.table import TEXT_SUFFIXES, read_text_table
 from sced.io.table_folder import read_tables
 from sced.io.text import read_toml
 from sced.model.errors import Findings
-from sced.model.schema import header_key
+from sced.model.names import header_key
 from sced.model.service_market import SERVICE_SCHEMAS, ServiceMarket, service_market
 
 _OFFER_TABLES = ("service_offers", "energy_only_offers")

@@ -16,7 +16,8 @@ from sced.io.workbook import Row, read_sheets
 from sced.model import limits
 from sced.model.conform import TEXT, conform
 from sced.model.errors import Findings, InputError, Problem
-from sced.model.schema import Schema, header_key
+from sced.model.names import header_key
+from sced.model.schema import Schema
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = ",;\t|"
@@ -38,9 +39,7 @@ def read_text_table(path: Path, schema: Schema, findings: Findings) -> pd.DataFr
     """A table's cells as text under its own headers. The schema serves only to find the header row."""
     tables = list(_tables_in(read_bytes(path), str(path), schema, findings, _ARCHIVE_DEPTH))
     if not tables:
-        raise InputError(
-            Problem("the archive holds no table", "Give a CSV file or a zip of them.", str(path))
-        )
+        raise InputError(Problem("the archive holds no table", "Give a CSV file or a zip of them.", str(path)))
     if len(tables) == 1:
         return tables[0]
     if any(list(table) != list(tables[0]) for table in tables):
@@ -51,9 +50,7 @@ def read_text_table(path: Path, schema: Schema, findings: Findings) -> pd.DataFr
     return joined
 
 
-def _tables_in(
-    data: bytes, source: str, schema: Schema, findings: Findings, depth: int
-) -> Iterator[pd.DataFrame]:
+def _tables_in(data: bytes, source: str, schema: Schema, findings: Findings, depth: int) -> Iterator[pd.DataFrame]:
     """Every table in a file that looks like the one wanted."""
     if not data.startswith(b"PK\x03\x04"):
         yield _delimited(decode(data, source, findings), source, schema)
@@ -97,9 +94,7 @@ def _delimited(text: str, source: str, schema: Schema) -> pd.DataFrame:
         return max(((_known_headers(cells, schema), len(cells)) for cells in lines), default=(0, 0))
 
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else max(_DELIMITERS, key=fit)
-    limits.require_at_most(
-        max(text.count("\n"), text.count("\r")), limits.TABLE_ROWS, "rows in a table", source
-    )
+    limits.require_at_most(max(text.count("\n"), text.count("\r")), limits.TABLE_ROWS, "rows in a table", source)
     limits.require_at_most(text.count(delimiter), limits.TABLE_CELLS, "cells in a table", source)
     table = _split_quickly(text, delimiter, source, schema) if len(text) > _LARGE_CHARACTERS else None
     if table is None:
@@ -181,9 +176,7 @@ def _batch(rows: list[Row], headers: list[str], source: str) -> pd.DataFrame:
     if problems:
         raise InputError(*problems)
     padded = [cells if len(cells) == width else (cells + [""] * width)[:width] for _, cells in rows]
-    table = pd.DataFrame(
-        padded, index=pd.Index([row for row, _ in rows], dtype=int), columns=range(width), dtype=TEXT
-    )
+    table = pd.DataFrame(padded, index=pd.Index([row for row, _ in rows], dtype=int), columns=range(width), dtype=TEXT)
     named = [position for position in range(width) if headers[position]]
     table = pd.DataFrame({position: _unguarded(table[position]) for position in named})
     return table.set_axis([headers[position] for position in named], axis="columns")
@@ -191,6 +184,4 @@ def _batch(rows: list[Row], headers: list[str], source: str) -> pd.DataFrame:
 
 def _unguarded(cells: pd.Series) -> pd.Series:
     """Undo the apostrophe that keeps a written name from becoming a spreadsheet formula."""
-    return (
-        cells.str.replace(r"^'('*[=+\-@])", r"\1", regex=True) if cells.str.startswith("'").any() else cells
-    )
+    return cells.str.replace(r"^'('*[=+\-@])", r"\1", regex=True) if cells.str.startswith("'").any() else cells

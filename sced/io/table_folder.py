@@ -9,7 +9,8 @@ from sced.io.table import TEXT_SUFFIXES, read_text_table, tabulate
 from sced.io.text import read_bytes
 from sced.io.workbook import read_sheets
 from sced.model.errors import Findings, InputError, Notice, Problem, nearest
-from sced.model.schema import Schema, header_key
+from sced.model.names import header_key
+from sced.model.schema import Schema
 
 _TABLE_SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".zip")
 _UNREADABLE_SUFFIXES = (".xls", ".ods", ".numbers", ".parquet", ".gz")
@@ -19,15 +20,10 @@ def read_tables(path: Path, schemas: Mapping[str, Schema], findings: Findings) -
     """The tables found at `path`, as text, by their schemas' names. Faults go to `findings`."""
     if path.is_dir():
         sheets = {}
-        sources = [
-            (file.name.split(".")[0], str(file))
-            for file in sorted(path.iterdir())
-            if _is_table(file, schemas)
-        ]
+        sources = [(file.name.split(".")[0], str(file)) for file in sorted(path.iterdir()) if _is_table(file, schemas)]
     else:
         sheets = {
-            f"{path}, sheet {name}": (name, rows)
-            for name, rows in read_sheets(read_bytes(path), str(path)).items()
+            f"{path}, sheet {name}": (name, rows) for name, rows in read_sheets(read_bytes(path), str(path)).items()
         }
         sources = [(name, source) for source, (name, _) in sheets.items()]
     by_key = {header_key(name): name for name in schemas}

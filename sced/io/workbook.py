@@ -21,8 +21,7 @@ def read_sheets(data: bytes, source: str) -> dict[str, list[Row]]:
     try:
         with warnings.catch_warnings(action="ignore"):
             values, formulas = (
-                openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=saved)
-                for saved in (True, False)
+                openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=saved) for saved in (True, False)
             )
             sheets = {
                 sheet.title: _rows(sheet, formulas[sheet.title], f"{source}, sheet {sheet.title}")
@@ -31,9 +30,7 @@ def read_sheets(data: bytes, source: str) -> dict[str, list[Row]]:
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its XML and zip parsers raise
-        raise InputError(
-            Problem(f"not a readable workbook ({error})", "Save it again as .xlsx.", source)
-        ) from None
+        raise InputError(Problem(f"not a readable workbook ({error})", "Save it again as .xlsx.", source)) from None
     return {name: rows for name, rows in sheets.items() if rows}
 
 
@@ -47,9 +44,7 @@ def _rows(sheet: Any, formulas: Any, source: str) -> list[Row]:
         for cell, formula in zip(cells, written, strict=True):
             if cell.value is None and formula.data_type == "f" and cell.data_type != "str":
                 remedy = "Open and save the workbook in a spreadsheet program."
-                raise InputError(
-                    Problem("a formula has no saved value", remedy, source, row, formula.column_letter)
-                )
+                raise InputError(Problem("a formula has no saved value", remedy, source, row, formula.column_letter))
         texts = [_text(cell) for cell in cells]
         if any(texts):
             rows.append((row, texts))

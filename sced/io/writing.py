@@ -27,9 +27,7 @@ def iso_times(times: pd.Series) -> pd.Series:
 
 def rounded(table: pd.DataFrame, decimals: int = 6) -> pd.DataFrame:
     """The table without rounding noise or negative zeros in its numbers."""
-    return table.assign(
-        **{name: np.round(table[name], decimals) + 0.0 for name in table.select_dtypes("float")}
-    )
+    return table.assign(**{name: np.round(table[name], decimals) + 0.0 for name in table.select_dtypes("float")})
 
 
 def csv_bytes(table: pd.DataFrame, header: bool = True) -> bytes:
@@ -55,9 +53,7 @@ def _rows(table: pa.Table) -> bytes:
 
     def written(quoting: str) -> bytes:
         sink = pa.BufferOutputStream()
-        pyarrow.csv.write_csv(
-            table, sink, pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting)
-        )
+        pyarrow.csv.write_csv(table, sink, pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting))
         return bytes(sink.getvalue())
 
     try:
@@ -96,9 +92,7 @@ def require_replaceable(folder: Path, is_ours: Callable[[Path], bool] | None = N
         message = "this holds other files, which would be lost" if folder.is_dir() else "this is a file"
         raise InputError(Problem(message, "Choose a new or empty folder.", str(folder)))
     if folder.resolve() == Path.cwd():
-        raise InputError(
-            Problem("the current folder cannot be replaced", "Name a folder in it.", str(folder))
-        )
+        raise InputError(Problem("the current folder cannot be replaced", "Name a folder in it.", str(folder)))
 
 
 @contextmanager
@@ -129,16 +123,11 @@ def write_tables(folder: Path, command: str, tables: Mapping[str, pd.DataFrame])
     def is_ours(place: Path) -> bool:
         try:
             listed = json.loads((place / index).read_bytes())
-            return listed["format"] <= FORMAT and {path.name for path in place.iterdir()} <= {
-                index,
-                *listed["files"],
-            }
+            return listed["format"] <= FORMAT and {path.name for path in place.iterdir()} <= {index, *listed["files"]}
         except (OSError, ValueError, KeyError, TypeError):
             return False
 
     with new_folder(folder, is_ours) as draft:
         for name, table in tables.items():
             write_table(draft / f"{name}.csv", table)
-        (draft / index).write_text(
-            json.dumps({"format": FORMAT, "files": [f"{name}.csv" for name in tables]})
-        )
+        (draft / index).write_text(json.dumps({"format": FORMAT, "files": [f"{name}.csv" for name in tables]}))

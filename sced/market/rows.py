@@ -112,9 +112,7 @@ def flows(settled: SettledRun) -> Columns:
     limit_mw = grid.grid.network.limit_mw[: len(flow_mw)]
     return {
         "flow_mw": flow_mw,
-        "reference_flow_mw": flow_mw
-        if steps.reference is steps.final
-        else grid.flows(steps.reference.output_mw),
+        "reference_flow_mw": flow_mw if steps.reference is steps.final else grid.flows(steps.reference.output_mw),
         "limit_mw": np.where(np.isinf(limit_mw), np.nan, limit_mw),
     }
 
@@ -122,9 +120,7 @@ def flows(settled: SettledRun) -> Columns:
 def offer_curves(fleet: Fleet) -> dict[tuple[str, str], CurveSet]:
     """The curves that are known before any dispatch, by stage and kind."""
     kinds = ("energy", "dec", "inc")
-    sets = {
-        ("submitted", kind): CurveSet.of([own.submitted.get(kind) for own in fleet.curves]) for kind in kinds
-    }
+    sets = {("submitted", kind): CurveSet.of([own.submitted.get(kind) for own in fleet.curves]) for kind in kinds}
     sets["proxy", "energy"] = CurveSet.of([own.proxy for own in fleet.curves])
     sets["cap", "energy"] = CurveSet.of([own.cap for own in fleet.curves])
     return sets
@@ -138,13 +134,7 @@ def curve_columns(sets: dict[tuple[str, str], CurveSet]) -> Columns:
     order = np.argsort(resource, kind="stable")
     which = np.repeat(np.arange(len(sets)), [len(own.mw) for own in sets.values()])[order]
     stage, kind = (pd.array(names, TEXT).take(which) for names in zip(*sets, strict=True))
-    return {
-        "resource": resource[order],
-        "stage": stage,
-        "mw": mw[order],
-        "price": price[order],
-        "curve": kind,
-    }
+    return {"resource": resource[order], "stage": stage, "mw": mw[order], "price": price[order], "curve": kind}
 
 
 def curves(settled: SettledRun) -> Columns:
@@ -167,10 +157,7 @@ def summary(settled: SettledRun) -> Columns:
     run, margin = settled.run, settled.state.margin
     output_mw, imbalance_mw = run.steps.final.output_mw, run.imbalance_mw
     imbalance_mw = imbalance_mw * (abs(imbalance_mw) > _ROUNDING)
-    payment, revenue = (
-        settled.price @ served_load_mw(run),
-        settled.price[run.grid.grid.resource_bus] @ output_mw,
-    )
+    payment, revenue = (settled.price @ served_load_mw(run), settled.price[run.grid.grid.resource_bus] @ output_mw)
     values = {
         "demand_mw": run.grid.demand_mw.sum(),
         "system_lambda": run.grid.system_lambda(run.steps.final.island_lambda),
@@ -207,30 +194,22 @@ def run_notices(run: Run) -> list[Notice]:
     ]
     violated = final.keys[violations_mw(run) > 0]
     for name in dict.fromkeys(grid.grid.names(np.sort(violated))[0]):
-        warnings.append(
-            Notice("penalty", name, "its limit is violated, so its maximum shadow price sets LMPs")
-        )
+        warnings.append(Notice("penalty", name, "its limit is violated, so its maximum shadow price sets LMPs"))
     for bus in grid.grid.network.buses[grid.bus_island < 0]:
-        warnings.append(
-            Notice("island", bus, "cut off from all load and generation, so it takes system lambda")
-        )
+        warnings.append(Notice("island", bus, "cut off from all load and generation, so it takes system lambda"))
     if grid.island_count > 1:
         warnings.append(
             Notice("island", "network", f"it has {grid.island_count} islands, each balanced and priced apart")
         )
     for name, price in zip(run.side_constraints, final.side_price.tolist(), strict=True):
         if abs(price) > _ROUNDING:
-            warnings.append(
-                Notice("constraint", name, f"this added constraint binds at ${abs(price):,.2f} per unit")
-            )
+            warnings.append(Notice("constraint", name, f"this added constraint binds at ${abs(price):,.2f} per unit"))
     return [*run.notices, *warnings]
 
 
 def competitiveness(settled: SettledRun) -> Columns:
     verdicts = settled.run.steps.verdicts
-    names, contingencies = settled.run.grid.grid.names(
-        np.array([verdict.key for verdict in verdicts], np.intp)
-    )
+    names, contingencies = settled.run.grid.grid.names(np.array([verdict.key for verdict in verdicts], np.intp))
     return {
         "constraint": names,
         "contingency": contingencies,

@@ -49,9 +49,7 @@ class SettledRun:
 class Simulation:
     """Iterate over `runs()` to carry it out."""
 
-    def __init__(
-        self, case: Case, rules: Rules, options: Options | None = None, grid: Grid | None = None
-    ) -> None:
+    def __init__(self, case: Case, rules: Rules, options: Options | None = None, grid: Grid | None = None) -> None:
         self.case, self.rules, self.options = case, rules, options or Options()
         self.dispatcher = ConsecutiveRuns(case, rules, self.options, grid)
         self.grid = self.dispatcher.grid
@@ -88,9 +86,7 @@ class Simulation:
         if starting_pnm is None or conditions.time is None:
             return state, self.rules
         if conditions.fip is None:
-            raise InputError(
-                Problem("the Peaker Net Margin needs fip", "Set it in case.toml or the intervals table.")
-            )
+            raise InputError(Problem("the Peaker Net Margin needs fip", "Set it in case.toml or the intervals table."))
         day = conditions.time.date()
         margin = (state.margin or PeakerNetMargin.starting(day, starting_pnm, self.rules)).on(day)
         state = replace(state, margin=margin, daily_fip={day: conditions.fip} | state.daily_fip)
@@ -128,8 +124,6 @@ class Simulation:
             if margin is not None:
                 day = datetime.fromtimestamp(quarter.start, CENTRAL).date()
                 cost = peaking_operating_cost(*self._fips(day, state), self.rules)
-                margin = margin.plus(
-                    day, float(np.maximum(prices[-1] - cost, 0)) * quarter.minutes / 60, self.rules
-                )
+                margin = margin.plus(day, float(np.maximum(prices[-1] - cost, 0)) * quarter.minutes / 60, self.rules)
         state = State(run.carry, open_quarter, eecp_minutes, margin, state.daily_fip)
         return SettledRun(run, price, adjustments, quarters, state)

@@ -39,10 +39,7 @@ def _table(name: str, simulation: Simulation, runs: Sequence[SettledRun]) -> pd.
         return _settlement_prices(simulation, runs)
     case, network = simulation.case, simulation.grid.network
     labels = {
-        "base_points": {
-            "resource": case.resources.resource,
-            "bus": network.buses[simulation.grid.resource_bus],
-        },
+        "base_points": {"resource": case.resources.resource, "bus": network.buses[simulation.grid.resource_bus]},
         "lmps": {"bus": network.buses},
         "flows": {
             "branch": network.elements[: network.branch_count],
@@ -54,9 +51,7 @@ def _table(name: str, simulation: Simulation, runs: Sequence[SettledRun]) -> pd.
     return stacked(case, times, [rows.BY_TABLE[name](settled) for settled in runs], labels)
 
 
-def stacked(
-    case: Case, times: Sequence[Any], parts: Sequence[rows.Columns], labels: dict[str, Any]
-) -> pd.DataFrame:
+def stacked(case: Case, times: Sequence[Any], parts: Sequence[rows.Columns], labels: dict[str, Any]) -> pd.DataFrame:
     """Each time's rows under one another. `labels` are columns that are the same every time.
 
     In the parts, text comes as lists or pandas arrays, and a `resource` column as positions.
@@ -83,9 +78,7 @@ def _settlement_prices(simulation: Simulation, runs: Sequence[SettledRun]) -> pd
     quarters = [pair for settled in runs for pair in settled.quarters]
     timed = bool(simulation.case.times)
     times = [pd.Timestamp(quarter.start, unit="s", tz="UTC") if timed else None for quarter, _ in quarters]
-    parts = [
-        {"price": prices, "minutes": np.full(len(prices), quarter.minutes)} for quarter, prices in quarters
-    ]
+    parts = [{"price": prices, "minutes": np.full(len(prices), quarter.minutes)} for quarter, prices in quarters]
     labels = {"settlement_point": simulation.points.names, "kind": simulation.points.kinds}
     if not parts:
         empty = {"price": np.zeros(0), "minutes": np.zeros(0)}

@@ -49,10 +49,7 @@ class Case:
 
     def __init__(self, *, name: str = "case", notices: Iterable[Notice] = (), **parts: Any) -> None:
         self._build(
-            name,
-            notices,
-            parts,
-            {key: table for key, table in _blank_tables().items() if parts.get(key) is None},
+            name, notices, parts, {key: table for key, table in _blank_tables().items() if parts.get(key) is None}
         )
 
     def _build(
@@ -90,9 +87,7 @@ class Case:
     def replace(self, **changes: Any) -> Case:
         """A new case with some tables or settings changed, checked again."""
         parts: dict[str, Any] = self.tables | dict(self.settings) | changes
-        kept = {
-            key: self._checked[key] for key in CASE_SCHEMAS if key not in changes and not self._edited(key)
-        }
+        kept = {key: self._checked[key] for key in CASE_SCHEMAS if key not in changes and not self._edited(key)}
         case = Case.__new__(Case)
         case._build(parts.pop("name", self.name), parts.pop("notices", self.notices), parts, kept)
         return case
@@ -143,7 +138,5 @@ def _run_times(tables: dict[str, pd.DataFrame], findings: Findings) -> tuple[pd.
             message = "the offer has a time but the run has none"
             report_rows(offers, offers[column].notna(), column, message, remedy, findings)
         awards = tables["awards"]
-        report_rows(
-            awards, awards.hour.notna(), "hour", "the award has a time but the run has none", remedy, findings
-        )
+        report_rows(awards, awards.hour.notna(), "hour", "the award has a time but the run has none", remedy, findings)
     return tuple(times)

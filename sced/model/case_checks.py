@@ -42,9 +42,7 @@ def check_case(tables: Tables, findings: Findings) -> None:
 
 def _check_occasional_tables(tables: Tables, findings: Findings) -> None:
     awards = tables["awards"]
-    report_unknown(
-        awards[awards.kind != "load"], "resource", tables["resources"].resource, "resource", findings
-    )
+    report_unknown(awards[awards.kind != "load"], "resource", tables["resources"].resource, "resource", findings)
     report_off_the_clock(awards, "hour", 60, findings)
     overrides, output = tables["overrides"], tables["monthly_output"]
     message = "LDL {ldl_mw:g} is above HDL {hdl_mw:g}"
@@ -110,9 +108,7 @@ def _check_statuses(table: pd.DataFrame, findings: Findings) -> None:
             message = f"this unknown status starts with ON, so it is dispatched. {hint}"
             findings.notices.append(Notice("default", status, message))
         else:
-            findings.problems.append(
-                cell_problem(table, row, "status", f"unknown status {quoted(status)}", hint)
-            )
+            findings.problems.append(cell_problem(table, row, "status", f"unknown status {quoted(status)}", hint))
 
 
 def _check_resource_values(table: pd.DataFrame, findings: Findings) -> None:
@@ -136,10 +132,7 @@ def _check_curves(offers: pd.DataFrame, heat_rates: pd.DataFrame, findings: Find
     message = "the offer ends no later than it starts"
     remedy = "An offer runs from start up to, but not including, end."
     report_rows(offers, offers.end <= offers.start, "end", message, remedy, findings)
-    for table, key in (
-        (offers, ["resource", "curve", "start", "end", "expires"]),
-        (heat_rates, ["resource"]),
-    ):
+    for table, key in ((offers, ["resource", "curve", "start", "end", "expires"]), (heat_rates, ["resource"])):
         if len(table) > limits.CURVE_POINTS:
             points = table.groupby(key, dropna=False).size().max()
             limits.require_at_most(points, limits.CURVE_POINTS, "points in a curve", table.attrs["source"])

@@ -108,20 +108,12 @@ OFFERS = Schema(
 )
 HEAT_RATES = Schema(
     "heat_rates",
-    (
-        name_column("resource"),
-        _MW,
-        Column("heat_rate", required=True, unit="MMBtu/MWh", minimum=0, maximum=100),
-    ),
+    (name_column("resource"), _MW, Column("heat_rate", required=True, unit="MMBtu/MWh", minimum=0, maximum=100)),
     key=("resource", "mw"),
 )
 MONTHLY_OUTPUT = Schema(
     "monthly_output",
-    (
-        name_column("resource"),
-        Column("month", "date", required=True),
-        Column("mwh", required=True, minimum=0),
-    ),
+    (name_column("resource"), Column("month", "date", required=True), Column("mwh", required=True, minimum=0)),
     key=("resource", "month"),
 )
 LOADS = Schema(

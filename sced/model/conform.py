@@ -17,7 +17,8 @@ import pyarrow as pa
 from sced.model import cells
 from sced.model.clock import CENTRAL
 from sced.model.errors import Findings, Problem, quoted, suggest
-from sced.model.schema import Column, Schema, header_key
+from sced.model.names import header_key
+from sced.model.schema import Column, Schema
 
 _REMARKS = {"note", "notes", "comment", "comments", "description"}
 TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
@@ -42,9 +43,7 @@ def cell_problem(table: pd.DataFrame, row: Any, column: str, message: str, remed
     return Problem(message, remedy, table.attrs.get("source", ""), None if row is None else int(row), column)
 
 
-def report_rows(
-    table: pd.DataFrame, faulty: Any, column: str, message: str, remedy: str, findings: Findings
-) -> None:
+def report_rows(table: pd.DataFrame, faulty: Any, column: str, message: str, remedy: str, findings: Findings) -> None:
     """Record a fault for each row in the mask. `message` may name the row's cells, as in `{lsl_mw:g}`."""
     if faulty.any():
         rows = table[faulty]
@@ -135,17 +134,13 @@ def _decimal_mark(table: pd.DataFrame, columns: list[pd.Series]) -> str | None:
     return shown or usual
 
 
-def _typed(
-    table: pd.DataFrame, values: pd.Series | None, column: Column, mark: str | None, findings: Findings
-) -> Any:
+def _typed(table: pd.DataFrame, values: pd.Series | None, column: Column, mark: str | None, findings: Findings) -> Any:
     dtype = _DTYPES[column.kind]
     if values is None:
         return pd.array([column.default], dtype=dtype).take(np.zeros(len(table), int))
 
     def report(faulty: Any, message: str, remedy: str) -> None:
-        findings.problems += [
-            cell_problem(table, row, column.name, message, remedy) for row in table.index[faulty]
-        ]
+        findings.problems += [cell_problem(table, row, column.name, message, remedy) for row in table.index[faulty]]
 
     if column.kind == "number" and values.dtype.kind in "iuf":
         typed: Any = values.to_numpy(float, na_value=np.nan, copy=True)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from sced.model.names import header_key
+
 
 class Problem(NamedTuple):
     """One fault in the input, where it is, and what to do about it."""
@@ -64,10 +66,10 @@ class Findings:
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    """The known word most like this one, ignoring case."""
-    by_lower = {name.lower(): name for name in known}
-    matches = get_close_matches(word.lower()[:200], by_lower, n=1, cutoff=cutoff)
-    return by_lower[matches[0]] if matches else None
+    """The known word most like this one, ignoring case and punctuation."""
+    by_key = {header_key(name) or name: name for name in known}
+    matches = get_close_matches((header_key(word) or word)[:200], by_key, n=1, cutoff=cutoff)
+    return by_key[matches[0]] if matches else None
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

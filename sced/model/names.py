@@ -1,7 +1,13 @@
-"""Names made distinct."""
+"""Names compared loosely, and made distinct."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
+
+
+def header_key(header: object) -> str:
+    """A header or a choice without its case, spacing and punctuation: `HSL (MW)` is `hslmw`."""
+    return re.sub(r"[\W_]", "", str(header).lower().replace("%", "percent"))
 
 
 def numbered(names: Iterable[str]) -> list[str]:

@@ -19,9 +19,7 @@ TABLES = tuple(RESULT_SCHEMAS)
 
 def constraint_labels(table: pd.DataFrame) -> pd.Series:
     """The name in prose of each row's constraint."""
-    return pd.Series(
-        list(map(constraint_label, table.constraint, table.contingency)), table.index, dtype=object
-    )
+    return pd.Series(list(map(constraint_label, table.constraint, table.contingency)), table.index, dtype=object)
 
 
 class Origin(BaseModel):
@@ -96,11 +94,7 @@ class Result:
         return sorted({*super().__dir__(), *TABLES})
 
     def __reduce__(self) -> tuple:
-        return Result, (
-            self.origin.model_copy,
-            {name: getattr(self, name) for name in TABLES}.__getitem__,
-            self.case,
-        )
+        return Result, (self.origin.model_copy, {name: getattr(self, name) for name in TABLES}.__getitem__, self.case)
 
     def __repr__(self) -> str:
         prices = f"LMPs {self.lmps.lmp.min():,.2f} to {self.lmps.lmp.max():,.2f} $/MWh"
@@ -118,9 +112,7 @@ class Result:
         }
         return f"<p><b>{escape(repr(self)[1:-1])}</b></p>" + "".join(
             f"<p>{title}</p>"
-            + table.dropna(axis="columns", how="all").to_html(
-                index=False, max_rows=10, float_format="{:,.2f}".format
-            )
+            + table.dropna(axis="columns", how="all").to_html(index=False, max_rows=10, float_format="{:,.2f}".format)
             for title, table in sections.items()
             if len(table)
         )

@@ -4,28 +4,8 @@ from math import inf
 
 from sced.model.schema import Column, Kind, Schema
 
-_NAMES = {
-    "resource",
-    "bus",
-    "branch",
-    "from_bus",
-    "to_bus",
-    "constraint",
-    "settlement_point",
-    "owner",
-    "proxy",
-}
-_WORDS = {
-    "stage",
-    "curve",
-    "kind",
-    "subject",
-    "message",
-    "contingency",
-    "comment",
-    "reason",
-    "pivotal_owners",
-}
+_NAMES = {"resource", "bus", "branch", "from_bus", "to_bus", "constraint", "settlement_point", "owner", "proxy"}
+_WORDS = {"stage", "curve", "kind", "subject", "message", "contingency", "comment", "reason", "pivotal_owners"}
 _FLAGS = {"mitigated", "competitive", "cut_off"}
 _MAY_BE_BLANK = {"offer_price", "mitigated_price", "limit_mw", "pnm", "eci", "adjusted_lmp"}
 _COLUMNS = {

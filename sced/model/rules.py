@@ -118,9 +118,7 @@ class Rules(BaseModel):
     @model_validator(mode="after")
     def _consistent(self) -> Rules:
         for category in self.mitigated_offer_floors.keys() - set(CATEGORIES):
-            raise ValueError(
-                f"mitigated_offer_floors has no category '{category}' ({suggest(category, CATEGORIES)})"
-            )
+            raise ValueError(f"mitigated_offer_floors has no category '{category}' ({suggest(category, CATEGORIES)})")
         if len(self.mitigated_offer_floors) < len(CATEGORIES):
             raise ValueError("mitigated_offer_floors needs a floor for every category")
         if self.offer_floor + 2 * self.proxy_step_price > self.swcap:

@@ -18,15 +18,11 @@ def run_number(times: Sequence[pd.Timestamp], interval: object) -> int:
         try:
             instant = cells.parse_time(text)
         except ValueError as error:
-            raise InputError(
-                Problem(f"the interval {quoted(text)} {error}", "Write 2012-07-31T17:05.")
-            ) from None
+            raise InputError(Problem(f"the interval {quoted(text)} {error}", "Write 2012-07-31T17:05.")) from None
         matches = [at for at, time in enumerate(times) if time.timestamp() == instant.timestamp()]
     if len(matches) != 1:
         remedy = (
-            f"Runs go from {times[0].isoformat()} to {times[-1].isoformat()}."
-            if times
-            else "The case has no times."
+            f"Runs go from {times[0].isoformat()} to {times[-1].isoformat()}." if times else "The case has no times."
         )
         raise InputError(Problem(f"{len(matches) or 'no'} runs start at {quoted(text)}", remedy))
     return matches[0]

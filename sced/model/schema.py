@@ -6,14 +6,10 @@ from functools import cached_property
 from typing import Literal
 
 from sced.model.limits import MAGNITUDE
+from sced.model.names import header_key
 
 Kind = Literal["text", "number", "flag", "date", "time"]
 _UNIT_SUFFIX = re.compile(r"_(mw_per_min|mw|mwh|pu|deg|percent)$")
-
-
-def header_key(header: object) -> str:
-    """A header or a choice without its case, spacing and punctuation: `HSL (MW)` is `hslmw`."""
-    return re.sub(r"[\W_]", "", str(header).lower().replace("%", "percent"))
 
 
 @dataclass(frozen=True)

@@ -22,10 +22,7 @@ _TERMS = (
     Column("qse", "text"),
     *(Column(name, "time") for name in ("first_hour", "last_hour", "expires", "submitted")),
 )
-_SIZE_AND_PRICE = (
-    Column("mw", required=True),
-    Column("price", required=True, unit="$/MWh", aliases=("price_mw",)),
-)
+_SIZE_AND_PRICE = (Column("mw", required=True), Column("price", required=True, unit="$/MWh", aliases=("price_mw",)))
 
 SERVICE_SCHEMAS = {
     schema.name: schema
@@ -34,9 +31,7 @@ SERVICE_SCHEMAS = {
             "service_offers",
             (
                 *(name_column("offer"), name_column("resource"), SERVICE, *_SIZE_AND_PRICE, *_TERMS),
-                Column(
-                    "block", "text", default="variable", choices=("variable", "fixed_quantity", "fixed_time")
-                ),
+                Column("block", "text", default="variable", choices=("variable", "fixed_quantity", "fixed_time")),
                 Column("market", "text", choices=("day_ahead", "supplemental")),
                 Column("link", "text"),
                 Column("linked_to_supply_offer", "flag", default=False),
@@ -117,9 +112,7 @@ def service_market(parts: Mapping[str, Any], source: str, findings: Findings) ->
     if len(resources):
         report_unknown(tables["service_offers"], "resource", resources.resource, "resource", findings)
     message = "LSL {lsl_mw:g} is above HSL {hsl_mw:g}"
-    report_rows(
-        resources, resources.lsl_mw > resources.hsl_mw, "lsl_mw", message, "Lower LSL or raise HSL.", findings
-    )
+    report_rows(resources, resources.lsl_mw > resources.hsl_mw, "lsl_mw", message, "Lower LSL or raise HSL.", findings)
     for table in tables.values():
         for column in table.columns.intersection(["hour", "first_hour", "last_hour"]):
             report_off_the_clock(table, column, 60, findings)

@@ -20,9 +20,7 @@ def validated(model: type[Model], fields: Mapping[str, Any], source: str) -> Mod
             name = ".".join(str(part) for part in fault["loc"])
             cause = fault["msg"].removeprefix("Value error, ")
             if fault["type"] == "extra_forbidden":
-                problems.append(
-                    Problem(f"unknown field {quoted(name)}", suggest(name, model.model_fields), source)
-                )
+                problems.append(Problem(f"unknown field {quoted(name)}", suggest(name, model.model_fields), source))
             elif fault["type"] == "missing":
                 problems.append(Problem(f"field '{name}' is missing", "Add it.", source))
             elif name:

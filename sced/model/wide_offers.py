@@ -11,7 +11,8 @@ from sced.model.arrays import Floats, Mask
 from sced.model.case_schemas import OFFERS
 from sced.model.conform import cell_problem, conform, report_rows
 from sced.model.errors import Findings
-from sced.model.schema import Column, Schema, header_key
+from sced.model.names import header_key
+from sced.model.schema import Column, Schema
 
 _POINT_HEADER = re.compile(r"(?:mw|price)(\d{1,6})(?:mwh?)?")
 _OFFER_COLUMNS = tuple(column for column in OFFERS.columns if column.name not in ("mw", "price"))

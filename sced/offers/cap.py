@@ -20,10 +20,7 @@ class FuelPrices(NamedTuple):
 def outright_cap(resource: Resource, rules: Rules) -> tuple[float, str] | None:
     """A cap that needs no fuel price, and the reason for it."""
     if resource.rmr == "capacity":
-        return (
-            rules.swcap + rules.rmr_capacity_cap_adder,
-            "an RMR unit contracted for capacity is never mitigated",
-        )
+        return (rules.swcap + rules.rmr_capacity_cap_adder, "an RMR unit contracted for capacity is never mitigated")
     if resource.mitigated_offer_cap is not None:
         return resource.mitigated_offer_cap, "the case gives it"
     if resource.category == "storage" and rules.storage_cap_at_swcap:
@@ -31,9 +28,7 @@ def outright_cap(resource: Resource, rules: Rules) -> tuple[float, str] | None:
     return None
 
 
-def mitigated_offer_cap(
-    resource: Resource, heat_rates: Curve | None, prices: FuelPrices, rules: Rules
-) -> Curve:
+def mitigated_offer_cap(resource: Resource, heat_rates: Curve | None, prices: FuelPrices, rules: Rules) -> Curve:
     """max(generic heat rate x FIP, (heat rate x fuel + O&M) x multiplier), from LSL to HSL (4.4.9.4.1)."""
     generic = generic_heat_rate(resource, rules) * prices.fip
     if heat_rates is None:
@@ -95,9 +90,7 @@ def capacity_factor_multiplier(capacity_factor_percent: float | None, rules: Rul
     return max(step for step in steps if step[0] <= capacity_factor_percent + 1e-9)[1]
 
 
-def capacity_factor_percent(
-    mwh_by_month: Mapping[date, float], hsl_mw: float, day: date, rules: Rules
-) -> float | None:
+def capacity_factor_percent(mwh_by_month: Mapping[date, float], hsl_mw: float, day: date, rules: Rules) -> float | None:
     """The figure in force on `day`: posted last month, so over the 12 months that ended before that.
 
     Months without a figure are left out. None if there are none.
@@ -108,9 +101,7 @@ def capacity_factor_percent(
         if 0 <= 12 * (day.year - month.year) + day.month - month.month - 2 < rules.capacity_factor_months
     ]
     hours = sum(24 * calendar.monthrange(month.year, month.month)[1] for month in months)
-    return (
-        100 * sum(mwh_by_month[month] for month in months) / (hsl_mw * hours) if hsl_mw * hours > 0 else None
-    )
+    return 100 * sum(mwh_by_month[month] for month in months) / (hsl_mw * hours) if hsl_mw * hours > 0 else None
 
 
 def mitigated_offer_floor(resource: Resource, rules: Rules) -> float:

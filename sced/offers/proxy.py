@@ -28,9 +28,7 @@ class Proxy(NamedTuple):
     curve: Curve
 
 
-def proxy_curve(
-    resource: Resource, offers: Mapping[str, Curve], output_mw: float | None, rules: Rules
-) -> Proxy | None:
+def proxy_curve(resource: Resource, offers: Mapping[str, Curve], output_mw: float | None, rules: Rules) -> Proxy | None:
     """An on-line resource's curve, from its valid offers by kind. None if there is nothing to build it from."""
     schedule_mw, energy = resource.output_schedule_mw, offers.get("energy")
     ruc = resource.status == "ONRUC"
@@ -75,11 +73,7 @@ def renewable_curve(resource: Resource, rules: Rules) -> Curve:
     """(LSL, floor), (HSL - 1, floor + 0.01), (HSL, SWCAP)."""
     knee_mw = resource.hsl_mw - rules.proxy_step_mw
     knee = [(knee_mw, rules.offer_floor + rules.proxy_step_price)] if knee_mw > resource.lsl_mw else []
-    top = (
-        rules.swcap
-        if rules.renewable_proxy_price == "swcap"
-        else min(rules.renewable_proxy_price, rules.swcap)
-    )
+    top = rules.swcap if rules.renewable_proxy_price == "swcap" else min(rules.renewable_proxy_price, rules.swcap)
     return Curve([(resource.lsl_mw, rules.offer_floor), *knee, (resource.hsl_mw, top)])
 
 

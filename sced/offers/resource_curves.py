@@ -79,9 +79,7 @@ def resource_curves(inputs: CurveInputs, output_mw: float | None, rules: Rules) 
         offer_cap = prices and cap.mitigated_offer_cap(resource, heat_rates, prices, rules)
     curve = _covering(proxy.curve, *inputs.range_mw)
     paired = pair(curve, offer_cap)
-    return ResourceCurves(
-        resource, submitted, proxy.rule, curve, offer_cap, floor, heat_rates, prices, paired, notices
-    )
+    return ResourceCurves(resource, submitted, proxy.rule, curve, offer_cap, floor, heat_rates, prices, paired, notices)
 
 
 def rejection(resource: Resource, kind: str, broken: list[str]) -> Notice:
@@ -112,17 +110,13 @@ def _valid_offers(
     return valid
 
 
-def _heat_rates(
-    resource: Resource, points: tuple[Point, ...], rules: Rules, notices: list[Notice]
-) -> Curve | None:
+def _heat_rates(resource: Resource, points: tuple[Point, ...], rules: Rules, notices: list[Notice]) -> Curve | None:
     if not points:
         return None
     mws, rates = zip(*points, strict=True)
     rising = tuple(accumulate(rates, max))
     if rising != rates:
-        notices.append(
-            Notice("default", resource.resource, "its heat rates dip, so they are made non-decreasing")
-        )
+        notices.append(Notice("default", resource.resource, "its heat rates dip, so they are made non-decreasing"))
     matters = len(rules.capacity_factor_multipliers) > 1 and rules.mitigation != "none"
     if matters and resource.capacity_factor_percent is None:
         message = "no capacity factor, so its cap takes the lowest multiplier (4.4.9.4.1)"

@@ -25,9 +25,7 @@ def administrative_prices(lmp: Floats, emergency: Emergency, rules: Rules) -> tu
     if emergency.eecp_step >= 2:
         candidates[f"EECP step {emergency.eecp_step:g}"] = np.full(len(lmp), rules.swcap)
     elif emergency.eecp_step >= 1 and emergency.eecp_minutes > rules.eecp_step_1_minutes:
-        candidates[f"EECP step 1 for over {rules.eecp_step_1_minutes:g} minutes"] = np.full(
-            len(lmp), rules.swcap
-        )
+        candidates[f"EECP step 1 for over {rules.eecp_step_1_minutes:g} minutes"] = np.full(len(lmp), rules.swcap)
     if emergency.oomc:
         candidates["out-of-merit capacity deployed"] = np.maximum(lmp, rules.oomc_price_floor)
     if emergency.non_spin_deployed:

@@ -42,9 +42,7 @@ class PeakerNetMargin(NamedTuple):
     def plus(self, day: date, margin: float, rules: Rules) -> PeakerNetMargin:
         """With more margin, earned on `day`."""
         year, pnm, crossed = self.on(day)
-        return PeakerNetMargin(
-            year, pnm + margin, crossed or (day if _exceeds(pnm + margin, rules) else None)
-        )
+        return PeakerNetMargin(year, pnm + margin, crossed or (day if _exceeds(pnm + margin, rules) else None))
 
     def at_lcap(self, day: date, rules: Rules) -> bool:
         crossed = self.on(day).crossed

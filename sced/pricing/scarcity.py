@@ -24,9 +24,7 @@ _HOLIDAYS = [
     holiday.Holiday("Independence Day", month=7, day=4, observance=holiday.nearest_workday),
     holiday.USLaborDay,
     holiday.USThanksgivingDay,
-    holiday.Holiday(
-        "Day after Thanksgiving", month=11, day=1, offset=[holiday.USThanksgivingDay.offset, Day()]
-    ),
+    holiday.Holiday("Day after Thanksgiving", month=11, day=1, offset=[holiday.USThanksgivingDay.offset, Day()]),
     holiday.Holiday("Christmas Day", month=12, day=25, observance=holiday.nearest_workday),
 ]
 
@@ -66,18 +64,14 @@ def track_scarcity(
         records.append((margin.pnm, *caps))
         crossings[day.year] = None if margin.crossed == date.min else margin.crossed
     table = pd.DataFrame(records, columns=["pnm", "lcap", "hcap", "swcap", "at_lcap"])
-    table = pd.concat(
-        [pd.DataFrame({"date": days, "fip": daily_fip[1:], "poc": poc}), table], axis="columns"
-    ).assign(
+    table = pd.concat([pd.DataFrame({"date": days, "fip": daily_fip[1:], "poc": poc}), table], axis="columns").assign(
         posting_date=posting_dates(days),
         missing_intervals=np.bincount(day_of, rows.price.isna()).astype(int),
         doubled_intervals=np.bincount(day_of, rows.doubled.eq(True)).astype(int),
     )
     notices = [*notices, *fip_notices, *_gap_notices(rows)]
     if (first.month, first.day) != (1, 1) and not starting_pnm:
-        notices.append(
-            Notice("default", "PNM", f"the prices begin on {first}, so it leaves out the year before then")
-        )
+        notices.append(Notice("default", "PNM", f"the prices begin on {first}, so it leaves out the year before then"))
     return Scarcity(table, _years(table, crossings), rules, notices)
 
 
@@ -86,18 +80,14 @@ def fuel_index_prices(published: pd.Series, first: date, last: date) -> tuple[np
     days, published = pd.date_range(first, last), published.sort_index()
     source = published.index.searchsorted(days).clip(max=len(published) - 1)
     far = days[abs((published.index[source] - days).days) > _USUAL_FIP_GAP_DAYS]
-    message = (
-        f"{len(far)} days take a price published more than {_USUAL_FIP_GAP_DAYS} days away, the first being "
-    )
+    message = f"{len(far)} days take a price published more than {_USUAL_FIP_GAP_DAYS} days away, the first being "
     return published.to_numpy()[source], [Notice("fip", "FIP", message + str(day.date())) for day in far[:1]]
 
 
 def posting_dates(days: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """The next business day after each."""
     closed = holiday.AbstractHolidayCalendar(rules=_HOLIDAYS).holidays(days[0], days[-1] + timedelta(days=10))
-    after = np.busday_offset(
-        days.to_numpy("datetime64[D]"), 1, "backward", holidays=closed.to_numpy("datetime64[D]")
-    )
+    after = np.busday_offset(days.to_numpy("datetime64[D]"), 1, "backward", holidays=closed.to_numpy("datetime64[D]"))
     return pd.DatetimeIndex(after)
 
 
@@ -109,9 +99,7 @@ def _gap_notices(rows: pd.DataFrame) -> list[Notice]:
         ("partial", rows.minutes < INTERVAL_SECONDS / 60 - 1e-6, "only partly covered, and counted in part"),
     ):
         for _, spell in faulty[faulty].groupby((~faulty).cumsum()[faulty]):
-            notices.append(
-                Notice(kind, spell.index[0].isoformat(), f"intervals from here: {len(spell):,} {effect}")
-            )
+            notices.append(Notice(kind, spell.index[0].isoformat(), f"intervals from here: {len(spell):,} {effect}"))
     return notices
 
 

@@ -26,20 +26,11 @@ class SettlementPoints:
     """Nodes, then hubs, then load zones, then the hub average if there are hubs."""
 
     def __init__(self, buses: pd.DataFrame, bus_names: pd.Index) -> None:
-        self._hub, hubs = pd.factorize(
-            buses.hub.reset_index(drop=True).reindex(range(len(bus_names))), sort=True
-        )
-        self._zone, zones = pd.factorize(
-            buses.zone.reset_index(drop=True).reindex(range(len(bus_names))), sort=True
-        )
+        self._hub, hubs = pd.factorize(buses.hub.reset_index(drop=True).reindex(range(len(bus_names))), sort=True)
+        self._zone, zones = pd.factorize(buses.zone.reset_index(drop=True).reindex(range(len(bus_names))), sort=True)
         self._hubs = slice(len(bus_names), len(bus_names) + len(hubs))
         self.has_hubs = len(hubs) > 0
-        groups = {
-            "node": bus_names,
-            "hub": hubs,
-            "load_zone": zones,
-            "hub_average": [HUB_AVERAGE][: len(hubs)],
-        }
+        groups = {"node": bus_names, "hub": hubs, "load_zone": zones, "hub_average": [HUB_AVERAGE][: len(hubs)]}
         self.names = [name for names in groups.values() for name in list(names)]
         self.kinds = [kind for kind, names in groups.items() for _ in range(len(names))]
 
@@ -47,9 +38,7 @@ class SettlementPoints:
         """One run's prices: a hub is the plain mean of its buses, a load zone their load-weighted mean."""
         zone_loaded = np.bincount(self._zone + 1, load_mw.clip(0)) > 0
         weight = np.where(zone_loaded[self._zone + 1], load_mw.clip(0), 1.0)
-        return np.concatenate(
-            [lmp, _means(self._hub, lmp, np.ones(len(lmp))), _means(self._zone, lmp, weight)]
-        )
+        return np.concatenate([lmp, _means(self._hub, lmp, np.ones(len(lmp))), _means(self._zone, lmp, weight)])
 
     def settlement_prices(self, quarter: Quarter, rules: Rules) -> Floats:
         """The time-weighted means, floored, and the plain mean of the hubs."""
@@ -63,9 +52,7 @@ def _means(group: Ints, values: Floats, weights: Floats) -> Floats:
     return np.bincount(group + 1, values * weights)[1:] / np.bincount(group + 1, weights)[1:]
 
 
-def quarters_with(
-    open_quarter: Quarter | None, start: float, minutes: float, prices: Floats
-) -> list[Quarter]:
+def quarters_with(open_quarter: Quarter | None, start: float, minutes: float, prices: Floats) -> list[Quarter]:
     """The open interval and those that a run from `start` reaches into, with the run's prices added."""
     quarters = [open_quarter] if open_quarter else []
     end = round(start + 60 * minutes, 3)

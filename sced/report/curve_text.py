@@ -13,11 +13,7 @@ def points_line(label: str, points: Iterable[Point], added: Container[Point] = (
     """`label  (MW, price) ...`, wrapped between points, with a star on each added one."""
     texts = [f"({mw:z.6g},\0{price:z.2f}){'*' * ((mw, price) in added)}" for mw, price in points]
     return fill(
-        " ".join(texts),
-        100,
-        initial_indent=f"  {label:<11}",
-        subsequent_indent=" " * 13,
-        break_on_hyphens=False,
+        " ".join(texts), 100, initial_indent=f"  {label:<11}", subsequent_indent=" " * 13, break_on_hyphens=False
     ).replace("\0", " ")
 
 
@@ -28,12 +24,10 @@ def curves_text(curves: ResourceCurves) -> str:
         return f"{name}: off-line"
     lines = [f"{name}: {PROXY_RULES[curves.rule]}"]
     lines += [
-        points_line("submitted" if kind == "energy" else kind, offer.points)
-        for kind, offer in curves.submitted.items()
+        points_line("submitted" if kind == "energy" else kind, offer.points) for kind, offer in curves.submitted.items()
     ]
     lines.append(
-        points_line("proxy", curves.proxy.points, curves.added_points)
-        + "  (* added)" * bool(curves.added_points)
+        points_line("proxy", curves.proxy.points, curves.added_points) + "  (* added)" * bool(curves.added_points)
     )
     if curves.cap:
         lines.append(points_line("cap", curves.cap.points))

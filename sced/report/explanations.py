@@ -37,50 +37,32 @@ def _when(interval: pd.Timestamp | None) -> str:
 
 def _summed(rows: pd.DataFrame, name: str, amount: str, total: str) -> pd.DataFrame:
     """The largest rows, the rest as one, and their total."""
-    rest = (
-        [{name: f"{len(rows) - _ROWS} others", amount: rows[amount][_ROWS:].sum()}]
-        if len(rows) > _ROWS
-        else []
-    )
+    rest = [{name: f"{len(rows) - _ROWS} others", amount: rows[amount][_ROWS:].sum()}] if len(rows) > _ROWS else []
     return pd.DataFrame(
-        [*rows[:_ROWS].to_dict("records"), *rest, {name: total, amount: rows[amount].sum()}],
-        columns=rows.columns,
+        [*rows[:_ROWS].to_dict("records"), *rest, {name: total, amount: rows[amount].sum()}], columns=rows.columns
     )
 
 
 def _bus(bus: BusExplanation) -> list[str]:
-    opening = f"The LMP at {bus.bus}{_when(bus.interval)} is {dollars(bus.lmp)}/MWh. Its Reference LMP, from step 1, is {dollars(bus.reference_lmp)}."
+    opening = (
+        f"The LMP at {bus.bus}{_when(bus.interval)} is {dollars(bus.lmp)}/MWh. "
+        f"Its Reference LMP, from step 1, is {dollars(bus.reference_lmp)}."
+    )
     if bus.cut_off:
-        return [
-            _prose(f"{opening} The bus is cut off from all load and generation, so it takes system lambda.")
-        ]
+        return [_prose(f"{opening} The bus is cut off from all load and generation, so it takes system lambda.")]
     parts = pd.DataFrame(
-        [
-            {"constraint": "system lambda", "contribution": bus.system_lambda},
-            *bus.constraints.to_dict("records"),
-        ],
+        [{"constraint": "system lambda", "contribution": bus.system_lambda}, *bus.constraints.to_dict("records")],
         columns=bus.constraints.columns,
     )
-    headers = {
-        "constraint": "",
-        "shift_factor": "shift factor",
-        "shadow_price": "shadow price",
-        "contribution": "adds",
-    }
+    headers = {"constraint": "", "shift_factor": "shift factor", "shadow_price": "shadow price", "contribution": "adds"}
     components = table_text(
         "LMP = system lambda - sum of shift factor x shadow price (6.5.7.3(5))",
         _summed(parts, "constraint", "contribution", "LMP"),
         headers,
         decimals={"shift_factor": 4},
     )
-    moves = bus.one_more_mw
-    headers = {
-        "name": "",
-        "move_mw": "moves MW",
-        "price": "at $/MWh",
-        "cost": "costs",
-        "priced_by": "priced by",
-    }
+    moves = bus.one_more_mw[(bus.one_more_mw.move_mw.abs() >= 5e-5) | (bus.one_more_mw.cost.abs() >= _CENT)]
+    headers = {"name": "", "move_mw": "moves MW", "price": "at $/MWh", "cost": "costs", "priced_by": "priced by"}
     setters = [f"{row.name} ({row.priced_by})" for row in moves[moves.move_mw.abs() >= 0.001].itertuples()]
     listed = ", ".join(setters[:4]) + f" and {len(setters) - 4} more" * (len(setters) > 4)
     closing = [f"The price is set by {listed}."]
@@ -95,9 +77,7 @@ def _bus(bus: BusExplanation) -> list[str]:
         closing.append(f"It is settled at {dollars(bus.adjusted_lmp)} (PRR739: {bus.adjustment}).")
     return [
         _prose(opening),
-        components
-        if len(bus.constraints)
-        else "No constraint binds, so it equals system lambda (6.5.7.3(5)).",
+        components if len(bus.constraints) else "No constraint binds, so it equals system lambda (6.5.7.3(5)).",
         table_text(
             f"To serve one more MW at {bus.bus}",
             _summed(moves, "name", "cost", "total"),
@@ -110,23 +90,19 @@ def _bus(bus: BusExplanation) -> list[str]:
 
 def _resource(unit: ResourceExplanation) -> list[str]:
     opening = _prose(
-        f"{unit.resource}{_when(unit.interval)} has a base point of {number(unit.base_point_mw)} MW. The LMP at its bus, {unit.bus}, is {dollars(unit.lmp)}/MWh."
+        f"{unit.resource}{_when(unit.interval)} has a base point of {number(unit.base_point_mw)} MW. "
+        f"The LMP at its bus, {unit.bus}, is {dollars(unit.lmp)}/MWh."
     )
     if not unit.proxy:
         return [opening, _prose(unit.held_by)]
 
     def section(title: str, *lines: str) -> str:
-        return "\n".join(
-            [title, *(line if line.startswith("  ") else _prose(line, "  ") for line in lines if line)]
-        )
+        return "\n".join([title, *(line if line.startswith("  ") else _prose(line, "  ") for line in lines if line)])
 
     submitted = [points_line(kind, points) for kind, points in unit.submitted.items()]
     return [
         opening,
-        section(
-            "1. Submitted offer, as (MW, $/MWh) (4.4.9.3.1)",
-            *submitted or ["It has no valid offer in force."],
-        ),
+        section("1. Submitted offer, as (MW, $/MWh) (4.4.9.3.1)", *submitted or ["It has no valid offer in force."]),
         section(
             "2. Proxy curve" + "; * marks an added point" * bool(unit.added_points),
             unit.proxy_reason,
@@ -140,10 +116,11 @@ def _resource(unit: ResourceExplanation) -> list[str]:
         ),
         section(
             "4. Step 1, with competitive constraints only (6.5.7.3(5))",
-            f"It is dispatched to {number(unit.reference_mw)} MW, and its Reference LMP is {dollars(unit.reference_lmp)}.",
+            (
+                f"It is dispatched to {number(unit.reference_mw)} MW, "
+                f"and its Reference LMP is {dollars(unit.reference_lmp)}."
+            ),
         ),
         section("5. Mitigation", " ".join(unit.mitigation), points_line("mitigated", unit.mitigated)),
-        section(
-            f"6. Step 2, between LDL {number(unit.ldl_mw)} and HDL {number(unit.hdl_mw)} MW", unit.held_by
-        ),
+        section(f"6. Step 2, between LDL {number(unit.ldl_mw)} and HDL {number(unit.hdl_mw)} MW", unit.held_by),
     ]

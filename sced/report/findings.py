@@ -44,7 +44,8 @@ def series_findings(result: Result) -> list[str]:
     hours = runs.minutes / 60
     low, high = lmps.loc[lmps.lmp.idxmin()], lmps.loc[lmps.lmp.idxmax()]
     findings = [
-        f"Over {len(runs):,} runs, load takes {number(hours @ runs.demand_mw, 0)} MWh and pays {dollars(hours @ runs.load_payment, 0)}, "
+        f"Over {len(runs):,} runs, load takes {number(hours @ runs.demand_mw, 0)} "
+        f"MWh and pays {dollars(hours @ runs.load_payment, 0)}, "
         f"of which {dollars(hours @ runs.congestion_rent, 0)} is congestion rent.",
         f"The highest LMP is {dollars(high.lmp)}/MWh, at {high.bus} on {high.interval:%Y-%m-%d %H:%M}. "
         f"The lowest is {dollars(low.lmp)}, at {low.bus} on {low.interval:%Y-%m-%d %H:%M}.",

@@ -35,9 +35,7 @@ def write_report(outcome: Result | Comparison | Stress | Scarcity | pd.DataFrame
     write_file(Path(path), page.encode())
 
 
-def _page(
-    title: str, findings: Sequence[str], parts: dict[Section, object], notices: Iterable[Notice]
-) -> str:
+def _page(title: str, findings: Sequence[str], parts: dict[Section, object], notices: Iterable[Notice]) -> str:
     if listed := list(notices):
         parts[Section("notices", "Notices")] = table_content(pd.DataFrame(listed))
     return render(title, findings, list(parts), {section.id: content for section, content in parts.items()})
@@ -49,8 +47,7 @@ def _comparison_page(comparison: Comparison) -> str:
 
     totals = study_text.totals_side_by_side(comparison)
     owners = {"scenario": "Scenario", "owner": "Owner"} | {
-        name: f"{name.replace('_', ' ').capitalize()} ($/h)"
-        for name in ("revenue", "cost", "profit", "profit_change")
+        name: f"{name.replace('_', ' ').capitalize()} ($/h)" for name in ("revenue", "cost", "profit", "profit_change")
     }
     resources = {
         "scenario": "Scenario",
@@ -94,9 +91,7 @@ def _stress_page(stress: Stress) -> str:
     summary = stress.summary
     parts: dict[Section, object] = {
         Section("gain", "Best strategy found"): bars(
-            summary.scenario,
-            {"owner's gain": summary.gain, "cost to load": summary.cost_to_load},
-            "Change ($/h)",
+            summary.scenario, {"owner's gain": summary.gain, "cost to load": summary.cost_to_load}, "Change ($/h)"
         ),
         Section("trials", "Every strategy tried"): studies.trials_figure(stress),
         Section("outcome", "Outcome ($/h)"): table_content(summary, study_text.STRESS_HEADERS),

@@ -39,23 +39,16 @@ def scarcity_sections(outcome: Scarcity) -> list[str]:
     if len(days) > _DAYS_SHOWN:
         switch = days.at_lcap & ~days.at_lcap.shift(fill_value=False)
         days = days[
-            days.date.dt.is_month_end
-            | switch
-            | switch.shift(-1, fill_value=False)
-            | (days.index == len(days) - 1)
+            days.date.dt.is_month_end | switch | switch.shift(-1, fill_value=False) | (days.index == len(days) - 1)
         ]
         title = "Month ends and any switch; --out FILE.csv writes every day"
-    findings = "\n".join(
-        [printable(f"Scarcity pricing under {outcome.rules.name}"), *scarcity_findings(outcome)]
-    )
+    findings = "\n".join([printable(f"Scarcity pricing under {outcome.rules.name}"), *scarcity_findings(outcome)])
     return [findings, table_text(title, days, DAY_HEADERS)]
 
 
 def _costs(outcome: SasmResult) -> str:
     cap = "With" if outcome.rules.sasm_cap else "Without"
-    return (
-        f"{cap} the NPRR872 cap: offer cost {dollars(outcome.offer_cost)}, payment {dollars(outcome.payment)}"
-    )
+    return f"{cap} the NPRR872 cap: offer cost {dollars(outcome.offer_cost)}, payment {dollars(outcome.payment)}"
 
 
 def sasm_sections(outcome: SasmResult) -> list[str]:
@@ -86,9 +79,7 @@ def sasm_sections(outcome: SasmResult) -> list[str]:
         _costs(outcome),
         table_text("Clearing prices (MW, $/MW per hour)", outcome.prices, prices),
         table_text("Awards", outcome.awards, awards, top=_AWARDS_SHOWN, rest="--out DIR writes them all"),
-        table_text("Accepted above the clearing price", outcome.underpaid, underpaid)
-        if len(outcome.underpaid)
-        else "",
+        table_text("Accepted above the clearing price", outcome.underpaid, underpaid) if len(outcome.underpaid) else "",
         table_text("Offers left out", outcome.rejected) if len(outcome.rejected) else "",
     ]
 
@@ -97,7 +88,4 @@ def sasm_side_by_side(uncapped: SasmResult, capped: SasmResult) -> list[str]:
     both = uncapped.prices.join(capped.prices, rsuffix="_capped")
     headers = {"hour": "hour", "service": "service", "need_mw": "need", "short_mw": "short", "mcpc": "MCPC"}
     headers |= {"short_mw_capped": "short with cap", "mcpc_capped": "MCPC with cap"}
-    return [
-        f"{_costs(uncapped)}\n{_costs(capped)}",
-        table_text("Clearing prices (MW, $/MW per hour)", both, headers),
-    ]
+    return [f"{_costs(uncapped)}\n{_costs(capped)}", table_text("Clearing prices (MW, $/MW per hour)", both, headers)]

@@ -23,12 +23,7 @@ _BASE_POINTS = {
     "reference_mw": "Step 1 (MW)",
     "ldl_mw": "LDL (MW)",
 }
-_BASE_POINTS |= {
-    "hdl_mw": "HDL (MW)",
-    "lmp": "LMP ($/MWh)",
-    "proxy": "Curve",
-    "mitigated_mw": "Mitigated (MW)",
-}
+_BASE_POINTS |= {"hdl_mw": "HDL (MW)", "lmp": "LMP ($/MWh)", "proxy": "Curve", "mitigated_mw": "Mitigated (MW)"}
 _LMPS = {
     "bus": "Bus",
     "lmp": "LMP ($/MWh)",
@@ -80,13 +75,14 @@ def result_page(result: Result, interval: object = None) -> str:
             packed(_run_content(first if run == opening else result.at(times[run]), network), network.shared)
             for run in detailed
         ],
-        note=f"To keep the file small, it holds {len(detailed)} of the {len(times):,} runs in detail. --interval adds any other."
+        note=(
+            f"To keep the file small, it holds {len(detailed)} of the "
+            f"{len(times):,} runs in detail. --interval adds any other."
+        )
         * (len(detailed) < len(times)),
     )
     opening_findings = findings.series_findings(result) if len(times) > 1 else findings.run_findings(result)
-    return render(
-        f"{case.name} under {result.rules.name}", opening_findings, sections, content, runs, network.shared
-    )
+    return render(f"{case.name} under {result.rules.name}", opening_findings, sections, content, runs, network.shared)
 
 
 def _run_sections(run: Result) -> list[Section]:
@@ -112,16 +108,9 @@ def _run_sections(run: Result) -> list[Section]:
             telling,
             True,
         ),
+        Section("stack", "Supply stack", f"Congestion can put system lambda off the stack. {tails}", off_scale=True),
         Section(
-            "stack",
-            "Supply stack",
-            f"Congestion can put system lambda off the stack. {tails}",
-            off_scale=True,
-        ),
-        Section(
-            "components",
-            "LMP components",
-            "The dearest and the cheapest buses." * (len(run.lmps) > prices.BUSES_SHOWN),
+            "components", "LMP components", "The dearest and the cheapest buses." * (len(run.lmps) > prices.BUSES_SHOWN)
         ),
         Section("constraints", "Binding constraints", "Click a heading to sort."),
         Section("base-points", "Base points"),
@@ -138,9 +127,7 @@ def _run_content(run: Result, network: NetworkMap) -> Content:
         "curves": [curves.resource_figure(at) for at in range(len(run.base_points))],
         "stack": curves.stack_figure(),
         "components": prices.components_figure(run),
-        "constraints": table_content(
-            run.constraints.assign(label=constraint_labels(run.constraints)), _CONSTRAINTS
-        ),
+        "constraints": table_content(run.constraints.assign(label=constraint_labels(run.constraints)), _CONSTRAINTS),
         "base-points": table_content(run.base_points, _BASE_POINTS),
         "lmps": table_content(run.lmps, _LMPS | adjusted),
     }

@@ -23,11 +23,7 @@ def result_notices(result: Result) -> Iterable[Notice]:
 
 def _largest_first(table: pd.DataFrame, size: pd.Series) -> pd.DataFrame:
     """In the case's order if all the rows fit."""
-    return (
-        table
-        if len(table) <= TOP_ROWS
-        else table.loc[size.abs().sort_values(ascending=False, kind="stable").index]
-    )
+    return table if len(table) <= TOP_ROWS else table.loc[size.abs().sort_values(ascending=False, kind="stable").index]
 
 
 def _where(table: str, files: Files) -> str:
@@ -71,8 +67,7 @@ def one_run(result: Result, files: Files) -> list[str]:
             "lmps",
             lmps,
             lmps.congestion,
-            {"bus": "bus", "reference_lmp": "Reference LMP", "lmp": "LMP", "congestion": "congestion"}
-            | adjusted,
+            {"bus": "bus", "reference_lmp": "Reference LMP", "lmp": "LMP", "congestion": "congestion"} | adjusted,
         ),
         section(
             "Binding constraints (MW, $/MWh)",
@@ -149,9 +144,7 @@ class SeriesOutline:
         if runs.pnm.notna().any():
             caps = runs[runs.swcap != runs.swcap.shift()]
             headline.append(f"Peaker Net Margin ends at {dollars(runs.pnm.iloc[-1])}/MW")
-            headline += [
-                f"SWCAP {dollars(cap.swcap)} from {cap.interval:%Y-%m-%d}" for cap in caps.itertuples()
-            ]
+            headline += [f"SWCAP {dollars(cap.swcap)} from {cap.interval:%Y-%m-%d}" for cap in caps.itertuples()]
         prices = {
             "interval": "run",
             "demand_mw": "demand",
@@ -159,12 +152,7 @@ class SeriesOutline:
             "lowest": "lowest LMP",
             "highest": "highest LMP",
         }
-        binding = {
-            "name": "constraint",
-            "runs": "runs",
-            "violated": "violated",
-            "shadow_price": "highest shadow price",
-        }
+        binding = {"name": "constraint", "runs": "runs", "violated": "violated", "shadow_price": "highest shadow price"}
         mitigated = {"resource": "resource", "runs": "runs", "mw": "most MW moved"}
         some = f"{len(shown)} of the runs" if len(shown) < len(runs) else "Runs"
         return [
@@ -172,15 +160,9 @@ class SeriesOutline:
             table_text(f"{some} (MW, $/MWh)", shown, prices)
             + f"\n  {printable(_where('summary', files))}" * (len(shown) < len(runs)),
             table_text(
-                "Binding constraints",
-                self.constraints[0],
-                binding,
-                top=TOP_ROWS,
-                rest=_where("constraints", files),
+                "Binding constraints", self.constraints[0], binding, top=TOP_ROWS, rest=_where("constraints", files)
             ),
-            table_text(
-                "Mitigated", self.mitigated[0], mitigated, top=TOP_ROWS, rest=_where("base_points", files)
-            ),
+            table_text("Mitigated", self.mitigated[0], mitigated, top=TOP_ROWS, rest=_where("base_points", files)),
         ]
 
 

@@ -19,11 +19,7 @@ STRESS_HEADERS = {
     "profit_after": "best profit",
     "gain": "gain",
 }
-STRESS_HEADERS |= {
-    "cost_to_load": "cost to load",
-    "penalty_sets_price": "penalty sets price",
-    "trials": "trials",
-}
+STRESS_HEADERS |= {"cost_to_load": "cost to load", "penalty_sets_price": "penalty sets price", "trials": "trials"}
 STRATEGY_HEADERS = {
     "scenario": "rules",
     "resource": "resource",
@@ -40,17 +36,11 @@ def side_by_side(table: pd.DataFrame, key: str, column: str) -> pd.DataFrame:
 
 
 def totals_side_by_side(comparison: Comparison) -> pd.DataFrame:
-    return (
-        comparison.summary.set_index("scenario")[list(METRICS)]
-        .rename(columns=METRICS)
-        .T.reset_index(names=" ")
-    )
+    return comparison.summary.set_index("scenario")[list(METRICS)].rename(columns=METRICS).T.reset_index(names=" ")
 
 
 def _more_or_less(change: float) -> str:
-    return (
-        "the same" if abs(change) < 0.005 else f"{dollars(abs(change))}/h {'more' if change > 0 else 'less'}"
-    )
+    return "the same" if abs(change) < 0.005 else f"{dollars(abs(change))}/h {'more' if change > 0 else 'less'}"
 
 
 def comparison_findings(comparison: Comparison) -> list[str]:
@@ -60,11 +50,12 @@ def comparison_findings(comparison: Comparison) -> list[str]:
     for _, other in others:
         owners = comparison.owners[comparison.owners.scenario == other.scenario]
         most = owners.loc[owners.profit_change.abs().idxmax()]
-        finding = f"With {other.scenario} in place of {first.scenario}, load pays {_more_or_less(other.load_payment - first.load_payment)}"
-        moved = abs(most.profit_change) >= 0.005
-        findings.append(
-            finding + (f", and {most.owner} makes {_more_or_less(most.profit_change)}." if moved else ".")
+        finding = (
+            f"With {other.scenario} in place of {first.scenario}, "
+            f"load pays {_more_or_less(other.load_payment - first.load_payment)}"
         )
+        moved = abs(most.profit_change) >= 0.005
+        findings.append(finding + (f", and {most.owner} makes {_more_or_less(most.profit_change)}." if moved else "."))
     bases = comparison.resources.drop_duplicates(["resource", "cost_basis"]).cost_basis.value_counts()
     words = {"heat rate": "the heat-rate curve and O&M", "offer": "the offer", "O&M only": "O&M alone"}
     used = [f"{words[basis]} for {bases[basis]}" for basis in words if basis in bases]
@@ -102,22 +93,17 @@ def comparison_sections(comparison: Comparison) -> list[str]:
         largest("Profit by owner ($/h)", comparison.owners, "owner", "profit"),
         largest("Largest changes in LMP ($/MWh)", comparison.buses, "bus", "lmp"),
         largest("Largest changes in base point (MW)", comparison.resources, "resource", "base_point_mw"),
-        table_text(
-            "Over-mitigation: mitigated units paid below their cost", underpaid, units, top=_TOP, rest=_REST
-        ),
-        table_text(
-            "Under-mitigation: prices above the all-at-cost dispatch",
-            overpriced,
-            prices,
-            top=_TOP,
-            rest=_REST,
-        ),
+        table_text("Over-mitigation: mitigated units paid below their cost", underpaid, units, top=_TOP, rest=_REST),
+        table_text("Under-mitigation: prices above the all-at-cost dispatch", overpriced, prices, top=_TOP, rest=_REST),
     ]
 
 
 def stress_findings(stress: Stress) -> list[str]:
     findings = [
-        f"Under {row.scenario}, {stress.owner} can gain {dollars(row.gain)}/h, at a cost to load of {dollars(row.cost_to_load)}/h."
+        (
+            f"Under {row.scenario}, {stress.owner} can gain {dollars(row.gain)}/h, "
+            f"at a cost to load of {dollars(row.cost_to_load)}/h."
+        )
         if row.gain
         else f"Under {row.scenario}, no strategy tried gains {stress.owner} anything."
         for row in stress.summary.itertuples()
@@ -146,9 +132,7 @@ def sweep_text(table: pd.DataFrame, rest: str) -> str:
     keys = varied_keys(table)
     shown = ("load_payment", "generator_profit", "mitigated_mw", "system_lambda", "highest_lmp")
     headers = {key: key for key in keys} | {name: METRICS[name] for name in shown} | {"notices": "notices"}
-    labelled = table.astype(dict.fromkeys(keys, str)).assign(
-        notices=table.notices.mask(table.error != "", "FAILED")
-    )
+    labelled = table.astype(dict.fromkeys(keys, str)).assign(notices=table.notices.mask(table.error != "", "FAILED"))
     return table_text(f"{len(table):,} scenarios", labelled, headers, top=60, rest=rest)
 
 
@@ -162,13 +146,9 @@ def check_text(check: Check, updated: bool) -> str:
     table = check.differences.loc[
         size.groupby(check.differences.quantity, sort=False).nlargest(5).index.get_level_values(-1)
     ]
-    title = (
-        f"{name}: FAILED, {count:,} values differ (tolerances {check.tolerances}). The largest of each kind:"
-    )
+    title = f"{name}: FAILED, {count:,} values differ (tolerances {check.tolerances}). The largest of each kind:"
     return table_text(
-        title,
-        table.drop(columns=[] if table.interval.any() else "interval"),
-        decimals=dict.fromkeys(table, 3),
+        title, table.drop(columns=[] if table.interval.any() else "interval"), decimals=dict.fromkeys(table, 3)
     )
 
 
@@ -180,7 +160,10 @@ def replay_sections(replay: Replay) -> list[str]:
         "No resource is free to move, so there is no price"
         if pd.isna(price)
         else f"{'Price' if len(runs) == 1 else 'Mean price'} {dollars(price)}/MWh",
-        f"Base points: {runs.within_1_mw.sum():,} of {runs.free_resources.sum():,} free resources are within 1 MW of ERCOT's",
+        (
+            f"Base points: {runs.within_1_mw.sum():,} of {runs.free_resources.sum():,} "
+            "free resources are within 1 MW of ERCOT's"
+        ),
         f"Proxy curves: {runs.proxy_curves_matched.sum():,} of {runs.proxy_curves.sum():,} match ERCOT's",
     ]
     far = resources[resources.difference_mw.abs() > 1].sort_values("difference_mw", key=abs, ascending=False)
@@ -202,9 +185,7 @@ def replay_sections(replay: Replay) -> list[str]:
             top=_TOP,
             rest=_REST,
         ),
-        table_text(
-            "Proxy curves that differ", unmatched[[*run, "resource", "status", "proxy"]], top=_TOP, rest=_REST
-        )
+        table_text("Proxy curves that differ", unmatched[[*run, "resource", "status", "proxy"]], top=_TOP, rest=_REST)
         if len(unmatched)
         else "",
     ]

@@ -52,9 +52,7 @@ def table_text(
         pads = [" " * (width - cell_len(cell)) for cell in cells]
         right = table[name].dtype.kind in "iuf"
         columns.append([pad + cell if right else cell + pad for cell, pad in zip(cells, pads, strict=True)])
-    lines = (
-        [f"  {'  '.join(row)}".rstrip() for row in zip(*columns, strict=True)] if len(table) else ["  none"]
-    )
+    lines = [f"  {'  '.join(row)}".rstrip() for row in zip(*columns, strict=True)] if len(table) else ["  none"]
     if len(table) > len(shown):
         lines.append(f"  and {len(table) - len(shown):,} more{rest and '; '}{printable(rest)}")
     return "\n".join([printable(title), *lines])

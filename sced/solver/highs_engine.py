@@ -40,9 +40,7 @@ class HighsEngine:
         taken_mw = np.array(solution.col_value)[self._block_columns]
         duals = np.array(solution.row_dual)
         duals[len(program.balance.demand_mw) :] *= -1
-        return Answer(
-            program.ldl_mw + np.bincount(program.block_resource, taken_mw, len(program.ldl_mw)), duals
-        )
+        return Answer(program.ldl_mw + np.bincount(program.block_resource, taken_mw, len(program.ldl_mw)), duals)
 
     def _add_balance(self, program: Program) -> None:
         balance = program.balance
@@ -64,17 +62,9 @@ class HighsEngine:
             return
         rows = self._highs.getNumRow() + np.arange(len(penalty))
         at_ldl_mw = factors @ program.ldl_mw
-        count, starts, blocks, values = _compressed(
-            factors[:, program.block_resource[: len(self._block_columns)]]
-        )
+        count, starts, blocks, values = _compressed(factors[:, program.block_resource[: len(self._block_columns)]])
         self._highs.addRows(
-            len(rows),
-            low_mw - at_ldl_mw,
-            high_mw - at_ldl_mw,
-            count,
-            starts,
-            self._block_columns[blocks],
-            values,
+            len(rows), low_mw - at_ldl_mw, high_mw - at_ldl_mw, count, starts, self._block_columns[blocks], values
         )
         self._add_penalties(rows, -1.0, penalty)
         self._add_penalties(rows, 1.0, penalty)

@@ -86,6 +86,4 @@ def _proved(problem: DispatchProblem, market: Market, answer: Answer, keys: Ints
     flow_mw = factors @ output_mw + idle_mw
     kept = abs(flow_mw) >= problem.grid.grid.limit_mw(keys) - 2 * AT_CORNER_MW
     resource_price = market.prices(duals)[: market.resources]
-    return Dispatch(
-        output_mw, island_lambda, resource_price, keys[kept], flow_mw[kept], shadow_price[kept], side_price
-    )
+    return Dispatch(output_mw, island_lambda, resource_price, keys[kept], flow_mw[kept], shadow_price[kept], side_price)

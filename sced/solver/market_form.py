@@ -40,9 +40,7 @@ class Market(NamedTuple):
         prices = [-balance.surplus_price, *balance.shortfall_prices]
         imbalances = Supply.steps(np.tile(edges_mw, (islands, 1)), np.tile(prices, (islands, 1)))
         far_mw = np.full(len(rows.penalty), UNBOUNDED_MW)
-        flow_edges_mw = np.column_stack([-far_mw, rows.low_mw, rows.high_mw, far_mw]).clip(
-            -UNBOUNDED_MW, UNBOUNDED_MW
-        )
+        flow_edges_mw = np.column_stack([-far_mw, rows.low_mw, rows.high_mw, far_mw]).clip(-UNBOUNDED_MW, UNBOUNDED_MW)
         flows = Supply.steps(flow_edges_mw, np.outer(rows.penalty, [-1, 0, 1]))
         matrix = np.vstack([balance.island == np.arange(islands)[:, None], -rows.factors])
         target = np.append(balance.demand_mw, np.zeros(len(far_mw)))

@@ -32,14 +32,10 @@ def build_model(program: Program, resources: Sequence[Any], constraints: Sequenc
     model.base_point_mw = pyo.Var(model.resources)
     model.block_mw = pyo.Var(model.blocks, bounds=lambda _, block: (0, program.block_width_mw[block]))
     model.shortfall_mw = pyo.Var(
-        model.islands,
-        model.shortfall_steps,
-        bounds=lambda _, island, step: (0, balance.shortfall_widths_mw[step]),
+        model.islands, model.shortfall_steps, bounds=lambda _, island, step: (0, balance.shortfall_widths_mw[step])
     )
     model.surplus_mw = pyo.Var(model.islands, domain=pyo.NonNegativeReals)
-    model.flow_mw = pyo.Var(
-        model.constraints, bounds=lambda _, name: (rows.low_mw[row[name]], rows.high_mw[row[name]])
-    )
+    model.flow_mw = pyo.Var(model.constraints, bounds=lambda _, name: (rows.low_mw[row[name]], rows.high_mw[row[name]]))
     model.over_mw = pyo.Var(model.constraints, domain=pyo.NonNegativeReals)
     model.under_mw = pyo.Var(model.constraints, domain=pyo.NonNegativeReals)
 
@@ -60,18 +56,14 @@ def build_model(program: Program, resources: Sequence[Any], constraints: Sequenc
     def transmission(model: Any, name: Any) -> Any:
         """Its dual is the shadow price. The bounds on `flow_mw` are the limits less the flow that loads cause."""
         factors = rows.factors[row[name]].tolist()
-        caused_mw = sum(
-            factor * model.base_point_mw[resources[at]] for at, factor in enumerate(factors) if factor
-        )
+        caused_mw = sum(factor * model.base_point_mw[resources[at]] for at, factor in enumerate(factors) if factor)
         return model.flow_mw[name] + model.over_mw[name] - model.under_mw[name] - caused_mw == 0
 
     def total_cost(model: Any) -> Any:
         offers = sum(program.block_price[block] * model.block_mw[block] for block in model.blocks)
         shortfall = sum(balance.shortfall_prices[step] * mw for (_, step), mw in model.shortfall_mw.items())
         surplus = balance.surplus_price * sum(model.surplus_mw.values())
-        violations = sum(
-            rows.penalty[at] * (model.over_mw[name] + model.under_mw[name]) for name, at in row.items()
-        )
+        violations = sum(rows.penalty[at] * (model.over_mw[name] + model.under_mw[name]) for name, at in row.items())
         return offers + shortfall + surplus + violations
 
     model.offer_curve = pyo.Constraint(model.resources, rule=offer_curve)
@@ -86,16 +78,12 @@ def model_around(problem: DispatchProblem, dispatch: Dispatch, resources: Sequen
     """A finished dispatch as a model that gives the same answer when it is solved."""
     supply, grid = problem.supply, problem.grid.grid
     blocks = loop.first_blocks(supply, dispatch.resource_price)
-    blocks.cut(
-        *(supply.output_at(dispatch.resource_price + side) for side in (-loop.ON_CURVE, loop.ON_CURVE))
-    )
+    blocks.cut(*(supply.output_at(dispatch.resource_price + side) for side in (-loop.ON_CURVE, loop.ON_CURVE)))
     blocks.cut_at_corners()
     loaded, _ = grid.loaded(problem.grid.flows(dispatch.output_mw), _NEAR_LIMIT, 0.0, problem.watched)
     keys = np.union1d(dispatch.keys, loaded[(grid.contingency(loaded) < 0) & (problem.penalty(loaded) > 0)])
     names = grid.labels(keys)
-    return build_model(
-        Program(supply.low_mw, *blocks.arrays(), problem.balance, problem.rows(keys)), resources, names
-    )
+    return build_model(Program(supply.low_mw, *blocks.arrays(), problem.balance, problem.rows(keys)), resources, names)
 
 
 class PyomoEngine:
@@ -105,9 +93,7 @@ class PyomoEngine:
         known = solver in pyo.SolverFactory
         self._solver = pyo.SolverFactory(solver) if known else None
         if self._solver is None or not self._solver.available(exception_flag=False):
-            raise InputError(
-                Problem(f"Pyomo cannot find the solver '{solver}'", "Install it, or use 'highs'.")
-            )
+            raise InputError(Problem(f"Pyomo cannot find the solver '{solver}'", "Install it, or use 'highs'."))
 
     def solve(self, program: Program) -> Answer:
         model = build_model(program, range(len(program.ldl_mw)), range(len(program.rows.penalty)))
@@ -116,9 +102,7 @@ class PyomoEngine:
             raise SolverError(f"the solver stopped with '{results.solver.termination_condition}'")
         model.solutions.load_from(results)
         duals = [model.dual[row] for row in (*model.power_balance.values(), *model.transmission.values())]
-        return Answer(
-            np.array([mw.value for mw in model.base_point_mw.values()], float), np.array(duals, float)
-        )
+        return Answer(np.array([mw.value for mw in model.base_point_mw.values()], float), np.array(duals, float))
 
 
 def user_rows(add_constraints: Callable[[Any], object], resources: Sequence[str]) -> tuple[list[str], Rows]:
@@ -134,14 +118,10 @@ def user_rows(add_constraints: Callable[[Any], object], resources: Sequence[str]
         terms = generate_standard_repn(constraint.body)
         if not terms.is_linear() or any(id(variable) not in position for variable in terms.linear_vars):
             remedy = "Write it as a weighted sum of model.base_point_mw."
-            raise InputError(
-                Problem(f"constraint '{constraint.name}' is not linear in the base points", remedy)
-            )
+            raise InputError(Problem(f"constraint '{constraint.name}' is not linear in the base points", remedy))
         factors[at, [position[id(variable)] for variable in terms.linear_vars]] = terms.linear_coefs
         low, high = constraint.lb, constraint.ub
-        bounds[:, at] = (
-            np.array([-np.inf if low is None else low, np.inf if high is None else high]) - terms.constant
-        )
+        bounds[:, at] = np.array([-np.inf if low is None else low, np.inf if high is None else high]) - terms.constant
     if any(mw.fixed or mw.has_lb() or mw.has_ub() for mw in model.base_point_mw.values()):
         raise InputError(Problem("a base point was fixed or bounded", "Add a pyo.Constraint for it instead."))
     return [constraint.name for constraint in added], Rows(

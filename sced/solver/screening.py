@@ -27,9 +27,7 @@ def reached(problem: DispatchProblem, output_mw: Floats) -> Reached:
     keys, after_mw = keys[observed], after_mw[observed]
     element, excess_mw = grid.element(keys), abs(after_mw) - grid.limit_mw(keys)
     repeats = (
-        (grid.contingency(keys) >= 0)
-        & (excess_mw < AT_CORNER_MW)
-        & (grid.limit_mw(keys) == grid.limit_mw(element))
+        (grid.contingency(keys) >= 0) & (excess_mw < AT_CORNER_MW) & (grid.limit_mw(keys) == grid.limit_mw(element))
     )
     repeats[repeats] = grid.unaffected(keys[repeats])
     return Reached(keys, excess_mw, repeats)
@@ -49,9 +47,7 @@ def worst_missing(problem: DispatchProblem, found: Reached, wanted: Mask, known:
     return keys[first][worst[: max(_ROWS_A_ROUND, len(known))]]
 
 
-def pool_repeats(
-    problem: DispatchProblem, found: Reached, keys: Ints, shadow_price: Floats
-) -> tuple[Floats, Ints]:
+def pool_repeats(problem: DispatchProblem, found: Reached, keys: Ints, shadow_price: Floats) -> tuple[Floats, Ints]:
     """Move the shadow prices of repeats to the base case, where that stays under its maximum.
 
     Where it does not, every repeat has a part in the price: those that the program lacks are returned.

@@ -49,9 +49,7 @@ class Supply:
         firsts = np.cumsum([0, *(part.count for part in parts[:-1])])
         unit = np.concatenate([part.unit + first for part, first in zip(parts, firsts, strict=True)])
         names = ("low_mw", "high_mw", "start_mw", "end_mw", "start_price", "slope")
-        return Supply(
-            unit=unit, **{name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
-        )
+        return Supply(unit=unit, **{name: np.concatenate([getattr(part, name) for part in parts]) for name in names})
 
     @property
     def count(self) -> int:
@@ -71,17 +69,13 @@ class Supply:
         end_mw = np.minimum(self.end_mw, high_mw[self.unit])
         price = self.start_price + self.slope * (start_mw - self.start_mw)
         kept = end_mw > start_mw
-        return Supply(
-            low_mw, high_mw, self.unit[kept], start_mw[kept], end_mw[kept], price[kept], self.slope[kept]
-        )
+        return Supply(low_mw, high_mw, self.unit[kept], start_mw[kept], end_mw[kept], price[kept], self.slope[kept])
 
     def only(self, units: Mask) -> Supply:
         """Some of the units, numbered afresh."""
         kept = units[self.unit]
         segments = (values[kept] for values in (self.start_mw, self.end_mw, self.start_price, self.slope))
-        return Supply(
-            self.low_mw[units], self.high_mw[units], (units.cumsum() - 1)[self.unit[kept]], *segments
-        )
+        return Supply(self.low_mw[units], self.high_mw[units], (units.cumsum() - 1)[self.unit[kept]], *segments)
 
     def total(self, by_segment: Floats | Mask) -> Floats:
         return np.bincount(self.unit, by_segment, self.count).astype(float, copy=False)

@@ -63,11 +63,7 @@ def accounts(simulation: Simulation, advance: Callable[[int], None] = lambda _: 
     means = {part: {name: value / hours for name, value in values.items()} for part, values in sums.items()}
     owners = [resource.controller for resource in run.fleet.resources]
     resources = pd.DataFrame(
-        {
-            "resource": simulation.case.resources.resource.tolist(),
-            "owner": owners,
-            "cost_basis": bases.tolist(),
-        }
+        {"resource": simulation.case.resources.resource.tolist(), "owner": owners, "cost_basis": bases.tolist()}
         | means["resources"]
     )
     buses = pd.DataFrame({"bus": simulation.grid.network.buses} | means["buses"])

@@ -31,9 +31,7 @@ class Comparison:
     notices: list[Notice]
 
 
-def variant_simulation(
-    case: CaseLike, variant: Variant, overrides: Mapping[str, Any] | None
-) -> tuple[str, Simulation]:
+def variant_simulation(case: CaseLike, variant: Variant, overrides: Mapping[str, Any] | None) -> tuple[str, Simulation]:
     """A case under a rule set, or under its own rules with a mitigation function; and the name of that."""
     if callable(variant):
         name = getattr(variant, "__name__", "function")
@@ -43,18 +41,14 @@ def variant_simulation(
 
 
 def scenarios_of(
-    cases: CaseLike | Sequence[CaseLike],
-    rules: Variant | Sequence[Variant],
-    overrides: Mapping[str, Any] | None,
+    cases: CaseLike | Sequence[CaseLike], rules: Variant | Sequence[Variant], overrides: Mapping[str, Any] | None
 ) -> dict[str, Simulation]:
     """Every case under every rule set, named by whichever of the two differ."""
     listed = [cases] if isinstance(cases, Case | str | Path) else cases
     loaded = [case if isinstance(case, Case) else load_case(case) for case in listed]
     variants: list[Any] = list(rules) if isinstance(rules, list | tuple) else [rules]
     pairs = [
-        (case.name, *variant_simulation(case, variant, overrides))
-        for case in loaded
-        for variant in variants or [None]
+        (case.name, *variant_simulation(case, variant, overrides)) for case in loaded for variant in variants or [None]
     ]
     names = [
         rule_set if len(loaded) == 1 else case if len(variants) <= 1 else f"{case}, {rule_set}"
@@ -77,9 +71,7 @@ def compare_scenarios(scenarios: Mapping[str, Simulation], advance: Callable[[in
     if len(scenarios) < 2:
         raise InputError(Problem("there is nothing to compare", "Give two or more rule sets, or two cases."))
     books = {name: accounts(simulation, advance) for name, simulation in scenarios.items()}
-    summary = pd.DataFrame(
-        [{"scenario": name, "hours": book.hours} | book.totals for name, book in books.items()]
-    )
+    summary = pd.DataFrame([{"scenario": name, "hours": book.hours} | book.totals for name, book in books.items()])
     resources, buses = (
         pd.concat({name: getattr(book, table) for name, book in books.items()}, names=["scenario"])
         .reset_index(0)

@@ -20,9 +20,7 @@ from sced.offers.validation import broken_offer_rules
 from sced.study.running import CaseLike, RulesLike, prepare, rules_for, run_at
 
 
-def validate(
-    source: CaseLike, rules: RulesLike = None, *, overrides: Mapping[str, Any] | None = None
-) -> pd.DataFrame:
+def validate(source: CaseLike, rules: RulesLike = None, *, overrides: Mapping[str, Any] | None = None) -> pd.DataFrame:
     """Each rejected offer with the rule it breaks. Bad input raises an InputError.
 
     `source` is a case, or a folder or file of ancillary service or day-ahead energy-only offers.
@@ -46,7 +44,10 @@ def inspect_input(
     simulation = Simulation(*prepare(source, rules, overrides))
     case, notices = simulation.case, _case_notices(simulation)
     rejected = [(notice.subject, notice.message) for notice in notices if notice.kind == "rejected"]
-    sizes = f"buses {len(simulation.grid.network.buses):,}, resources {len(case.resources):,}, runs {simulation.run_count:,}"
+    sizes = (
+        f"buses {len(simulation.grid.network.buses):,}, "
+        f"resources {len(case.resources):,}, runs {simulation.run_count:,}"
+    )
     return (
         f"{case.name} can be run under {simulation.rules.name}: {sizes}.",
         pd.DataFrame(rejected, columns=["resource", "reason"]),
@@ -71,9 +72,7 @@ def _case_notices(simulation: Simulation) -> list[Notice]:
     offers = submitted_offers(simulation.case)
     for resource in simulation.dispatcher.timetable.conditions(0).resources:
         for offer in offers.get(resource.resource, []):
-            if broken := broken_offer_rules(
-                offer.points, simulation.rules, resource.offer_floor, resource.offer_cap
-            ):
+            if broken := broken_offer_rules(offer.points, simulation.rules, resource.offer_floor, resource.offer_cap):
                 notices[rejection(resource, offer.curve, broken)] = None
     return list(notices)
 

@@ -26,9 +26,7 @@ def monthly(*results: Result | str | Path) -> MonthlySummary:
     times = pd.concat([result.summary.interval.dropna() for result in opened])
     if times.duplicated().any():
         message = f"the run at {times[times.duplicated()].iloc[0].isoformat()} is in more than one result"
-        raise InputError(
-            Problem(message, "Give results that do not overlap, or its hours would count twice.")
-        )
+        raise InputError(Problem(message, "Give results that do not overlap, or its hours would count twice."))
     constraints, overrides = (
         pd.concat([_with_hours(getattr(result, table), result.summary) for result in opened])
         for table in ("constraints", "overrides")

@@ -76,9 +76,7 @@ def check(case: str | Path, *, update: bool = False) -> Check:
     path = place / "baseline.json" if place.is_dir() else place.with_suffix(".baseline.json")
     simulation = Simulation(*prepare(place))
     if not (update or path.exists()):
-        raise InputError(
-            Problem("the case has no baseline", "Store one with `sced check --update`.", str(path))
-        )
+        raise InputError(Problem("the case has no baseline", "Store one with `sced check --update`.", str(path)))
     stored = _read(path) if path.exists() else None
     now = _measured(simulation, stored.tolerances if stored else Tolerances())
     if update:
@@ -95,11 +93,7 @@ def _read(path: Path) -> Baseline:
         or baseline.values.keys() - _QUANTITIES
     ):
         raise InputError(
-            Problem(
-                "its values do not match its intervals and quantities",
-                "Delete it and use --update.",
-                str(path),
-            )
+            Problem("its values do not match its intervals and quantities", "Delete it and use --update.", str(path))
         )
     return baseline
 
@@ -116,15 +110,11 @@ def _measured(simulation: Simulation, tolerances: Tolerances) -> Baseline:
         for quantity, (name, subject, _) in _QUANTITIES.items():
             table = tables[name] if name in tables else getattr(result, name)
             runs = times.get_indexer(table.interval) if len(times) else [0] * len(table)
-            for run, label, value in zip(
-                runs, table[subject].tolist(), table[quantity].tolist(), strict=True
-            ):
+            for run, label, value in zip(runs, table[subject].tolist(), table[quantity].tolist(), strict=True):
                 if label not in values[quantity]:
                     values[quantity][label] = [0.0] * simulation.run_count
                 values[quantity][label][run] = round(value, _DECIMALS) + 0.0
-    return Baseline(
-        tolerances=tolerances, intervals=[time.isoformat() for time in times] or [""], values=values
-    )
+    return Baseline(tolerances=tolerances, intervals=[time.isoformat() for time in times] or [""], values=values)
 
 
 def _text(baseline: Baseline) -> str:
@@ -132,18 +122,13 @@ def _text(baseline: Baseline) -> str:
 
     def block(subjects: dict[str, list[float]]) -> str:
         return ",".join(
-            f"\n   {json.dumps(name)}: {json.dumps(subjects[name], separators=(',', ':'))}"
-            for name in sorted(subjects)
+            f"\n   {json.dumps(name)}: {json.dumps(subjects[name], separators=(',', ':'))}" for name in sorted(subjects)
         )
 
     quantities = ",".join(
         f'\n  "{quantity}": {{{block(subjects)}\n  }}' for quantity, subjects in baseline.values.items()
     )
-    header = {
-        "format": limits.FORMAT,
-        "tolerances": baseline.tolerances.model_dump(),
-        "intervals": baseline.intervals,
-    }
+    header = {"format": limits.FORMAT, "tolerances": baseline.tolerances.model_dump(), "intervals": baseline.intervals}
     fields = "".join(f"\n {json.dumps(key)}: {json.dumps(value)}," for key, value in header.items())
     return f'{{{fields}\n "values": {{{quantities}\n }}\n}}\n'
 
@@ -162,9 +147,7 @@ def _differences(stored: Baseline, now: Baseline) -> pd.DataFrame:
         run, subject = np.nonzero(~same.to_numpy(bool))
         columns = {"interval": before.index[run], "quantity": quantity, "subject": before.columns[subject]}
         parts.append(
-            pd.DataFrame(
-                columns | {"baseline": before.to_numpy()[run, subject], "now": after.to_numpy()[run, subject]}
-            )
+            pd.DataFrame(columns | {"baseline": before.to_numpy()[run, subject], "now": after.to_numpy()[run, subject]})
         )
     table = pd.concat(parts, ignore_index=True)
     return table.assign(difference=table.now - table.baseline)

@@ -68,9 +68,7 @@ def replay_disclosure(disclosure: Disclosure, rules: RulesLike, advance: Callabl
             ]
         )
         price, output_mw = _cleared(rows, free, step_1, step_2, dispatcher, rule_set)
-        compared = rows.status.fillna("").str.upper().str.startswith("ON") & (
-            rows.hsl_mw - rows.lsl_mw > CLOSE_MW
-        )
+        compared = rows.status.fillna("").str.upper().str.startswith("ON") & (rows.hsl_mw - rows.lsl_mw > CLOSE_MW)
         matches = [
             _same_curve(own.proxy, curve, own.resource.lsl_mw, own.resource.hsl_mw) if wanted else None
             for own, curve, wanted in zip(ours, step_1, compared, strict=True)
@@ -96,9 +94,7 @@ def replay_disclosure(disclosure: Disclosure, rules: RulesLike, advance: Callabl
 def _published(points: tuple[Point, ...]) -> Curve | None:
     """A published curve, made non-decreasing where rounding has put a point out of order."""
     return (
-        Curve(zip(*(accumulate(values, max) for values in zip(*points, strict=True)), strict=True))
-        if points
-        else None
+        Curve(zip(*(accumulate(values, max) for values in zip(*points, strict=True)), strict=True)) if points else None
     )
 
 
@@ -122,25 +118,15 @@ def _cleared(
         return Supply.of(CurveSet.of(within), low_mw, high_mw)
 
     grid = LoadedGrid(
-        Grid(dispatcher.grid.network, np.zeros(len(rows), np.intp)),
-        np.array([rows.base_point_mw.sum()]),
-        free,
+        Grid(dispatcher.grid.network, np.zeros(len(rows), np.intp)), np.array([rows.base_point_mw.sum()]), free
     )
     offers = supply(step_1)
     mitigated = (
-        supply([second or first for first, second in zip(step_1, step_2, strict=True)])
-        if any(step_2)
-        else offers
+        supply([second or first for first, second in zip(step_1, step_2, strict=True)]) if any(step_2) else offers
     )
     balance, no_constraints = power_balance(grid, rules), np.zeros(0, bool)
     problem = DispatchProblem(
-        mitigated,
-        offers,
-        balance,
-        grid,
-        no_constraints,
-        lambda keys: np.zeros(len(keys)),
-        Rows.none(len(rows)),
+        mitigated, offers, balance, grid, no_constraints, lambda keys: np.zeros(len(keys)), Rows.none(len(rows))
     )
     dispatch = solve(problem, HighsEngine())
     return float(dispatch.island_lambda[0]) if free.any() else np.nan, dispatch.output_mw

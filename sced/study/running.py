@@ -28,9 +28,7 @@ RulesLike = Rules | str | Path | None
 CASE_OVERRIDES = ("fip", "fop", "demand", "regulation", "starting_pnm")
 
 
-def prepare(
-    case: CaseLike, rules: RulesLike = None, overrides: Mapping[str, Any] | None = None
-) -> tuple[Case, Rules]:
+def prepare(case: CaseLike, rules: RulesLike = None, overrides: Mapping[str, Any] | None = None) -> tuple[Case, Rules]:
     """The case and the rules that apply to it."""
     case = case.checked() if isinstance(case, Case) else load_case(case)
     overrides = dict(overrides or {})
@@ -40,9 +38,7 @@ def prepare(
     return case, rules_for(case.settings, rules, overrides)
 
 
-def rules_for(
-    settings: Settings | ServiceSettings, rules: RulesLike, overrides: Mapping[str, Any] | None
-) -> Rules:
+def rules_for(settings: Settings | ServiceSettings, rules: RulesLike, overrides: Mapping[str, Any] | None) -> Rules:
     """Overrides beat the input's own SWCAP, which beats the rule set's.
 
     The name of a mitigation method stands for the input's own rule set with that method.
@@ -77,9 +73,7 @@ def run(
         constraints: a function that adds linear constraints on `model.base_point_mw` to a Pyomo model.
             Both steps of every run observe them.
     """
-    simulation = Simulation(
-        *prepare(case, rules, overrides), Options(engine, solver, strict, mitigation, constraints)
-    )
+    simulation = Simulation(*prepare(case, rules, overrides), Options(engine, solver, strict, mitigation, constraints))
     return result_of(simulation, list(simulation.runs()))
 
 
@@ -117,6 +111,4 @@ def verify(case: CaseLike, result: Result | str | Path) -> pd.DataFrame:
 
     Returns a row for each fault: none if the result holds.
     """
-    return check_result(
-        prepare(case, "textbook")[0], result if isinstance(result, Result) else load_result(result)
-    )
+    return check_result(prepare(case, "textbook")[0], result if isinstance(result, Result) else load_result(result))

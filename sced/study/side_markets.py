@@ -43,22 +43,15 @@ def scarcity(
         raise InputError(Problem(f"the starting PNM cannot be {starting_pnm}", "Give it in $/MW."))
     findings, rule_set = Findings(), load_rules(rules or DEFAULT_RULES, overrides)
     published = read_fip(fip, findings)
-    return track_scarcity(
-        read_prices(prices, point, findings), published, starting_pnm, rule_set, findings.notices
-    )
+    return track_scarcity(read_prices(prices, point, findings), published, starting_pnm, rule_set, findings.notices)
 
 
 def sasm(
-    market: str | Path | Mapping[str, Any],
-    rules: RulesLike = None,
-    *,
-    overrides: Mapping[str, Any] | None = None,
+    market: str | Path | Mapping[str, Any], rules: RulesLike = None, *, overrides: Mapping[str, Any] | None = None
 ) -> SasmResult:
     """Clear a SASM from its folder, or from a mapping of its DataFrames and settings by name."""
     loaded = (
-        service_market(market, "settings", Findings())
-        if isinstance(market, Mapping)
-        else load_service_market(market)
+        service_market(market, "settings", Findings()) if isinstance(market, Mapping) else load_service_market(market)
     )
     return clear_sasm(loaded, rules_for(loaded.settings, rules, overrides))
 

@@ -1,8 +1,8 @@
 """Search one owner's mark-ups and withholding for its most profitable strategy under a rule set."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from sced.study.running import CaseLike
 DEFAULT_TRIALS = 200
 _WITHHELD = (0.0, 0.25, 0.5, 0.75, 1.0)
 _MARKUP_SHARES_OF_SWCAP = (0.0, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0)
-_SMALLEST_STEP = 2e-4
+_SMALLEST_STEP = 5e-4
 _WORTH_HAVING = 0.01
 
 
@@ -86,10 +86,9 @@ def stress_scenarios(
                 "trials": len(game.outcomes),
             }
         )
-        range_mw = game.owned.hsl_mw - game.owned.lsl_mw
         strategies += [
             (name, resource, move.markup, 100 * move.withheld, move.withheld * mw)
-            for resource, move, mw in zip(game.owned.resource, best, range_mw, strict=True)
+            for resource, move, mw in zip(game.owned.resource, best, game.range_mw, strict=True)
         ]
         tried += [
             (name, each.profit - before.profit, each.load_payment - before.load_payment)
@@ -100,9 +99,7 @@ def stress_scenarios(
     return Stress(
         owner,
         pd.DataFrame(summary),
-        pd.DataFrame(
-            strategies, columns=["scenario", "resource", "markup", "withheld_percent", "withheld_mw"]
-        ),
+        pd.DataFrame(strategies, columns=["scenario", "resource", "markup", "withheld_percent", "withheld_mw"]),
         pd.DataFrame(tried, columns=["scenario", "gain", "cost_to_load"]),
         list(dict.fromkeys(notices)),
     )
@@ -119,9 +116,7 @@ def played(case: Case, moves: Mapping[str, Move], rules: Rules) -> Case:
 
     def derated(table: pd.DataFrame) -> pd.DataFrame:
         share = table.resource.map(withheld).astype(float).fillna(0)
-        lsl_mw, hsl_mw = (
-            table[limit].fillna(table.resource.map(standing[limit])) for limit in ("lsl_mw", "hsl_mw")
-        )
+        lsl_mw, hsl_mw = (table[limit].fillna(table.resource.map(standing[limit])) for limit in ("lsl_mw", "hsl_mw"))
         hsl_mw = lsl_mw + (1 - share) * (hsl_mw - lsl_mw)
         return table.assign(
             hsl_mw=table.hsl_mw.mask(share > 0, hsl_mw),
@@ -139,9 +134,7 @@ def played(case: Case, moves: Mapping[str, Move], rules: Rules) -> Case:
 class _Game:
     """The owner's profit from each strategy, always measured at its costs in the case as given."""
 
-    def __init__(
-        self, simulation: Simulation, owner: str, trials: int, advance: Callable[[int], None]
-    ) -> None:
+    def __init__(self, simulation: Simulation, owner: str, trials: int, advance: Callable[[int], None]) -> None:
         self._simulation, self._trials, self._advance = simulation, trials, advance
         owners = [resource.controller for resource in simulation.dispatcher.timetable.conditions(0).resources]
         if owner not in owners:
@@ -150,6 +143,7 @@ class _Game:
             )
         self._own = np.array(owners, object) == owner
         self.owned = simulation.case.resources[self._own]
+        self.range_mw: list[float] = (self.owned.hsl_mw - self.owned.lsl_mw).tolist()
         self.swcap = simulation.rules.swcap
         self.as_offered: Strategy = (Move(),) * len(self.owned)
         self._costs: list[FleetCosts] = []
@@ -172,9 +166,7 @@ class _Game:
             if number == len(self._costs):
                 self._costs.append(FleetCosts(run.fleet, run.rules, self._costs[-1] if number else None))
                 self.notices += notices
-            profit = settled.price[simulation.grid.resource_bus] * output_mw - self._costs[number].of_output(
-                output_mw
-            )
+            profit = settled.price[simulation.grid.resource_bus] * output_mw - self._costs[number].of_output(output_mw)
             by_run.append((profit[self._own].sum(), settled.price @ rows.served_load_mw(run)))
             minutes.append(run.conditions.minutes)
             penalised |= any(notice.kind == "penalty" for notice in notices)
@@ -193,21 +185,20 @@ def _search(game: _Game) -> Strategy:
 
     count = len(game.as_offered)
     grid = product(_WITHHELD, _MARKUP_SHARES_OF_SWCAP)
-    best = best_of(
-        game.as_offered, [(Move(share * game.swcap, withheld),) * count for withheld, share in grid]
-    )
-    everyone, singles = set(range(count)), [{at} for at in range(count)]
-    for groups in ([everyone], singles):
-        step = 0.125 if groups is not singles else 1.0
+    best = best_of(game.as_offered, [(Move(share * game.swcap, withheld),) * count for withheld, share in grid])
+    everyone, singles = [list(range(count))], [[at] for at in range(count)]
+    for groups, step in ((everyone, 0.125), (singles, 1.0)):
         while step > _SMALLEST_STEP:
             start = best
             for group in groups:
                 best = best_of(best, _neighbours(best, group, step, game.swcap))
+            for pair in pairwise(range(count)) if len(groups) > 1 else ():
+                best = best_of(best, [_shifted(best, *way, step, game.range_mw) for way in (pair, pair[::-1])])
             step /= 2 if best == start else 1
     return best
 
 
-def _neighbours(strategy: Strategy, group: set[int], step: float, swcap: float) -> list[Strategy]:
+def _neighbours(strategy: Strategy, group: Container[int], step: float, swcap: float) -> list[Strategy]:
     """The strategy with the group's withholding, or its mark-up, a step up or down."""
 
     def moved(move: Move, markup_step: float, withheld_step: float) -> Move:
@@ -218,3 +209,12 @@ def _neighbours(strategy: Strategy, group: set[int], step: float, swcap: float) 
         tuple(moved(move, *steps) if at in group else move for at, move in enumerate(strategy))
         for steps in ((0, step), (0, -step), (step, 0), (-step, 0))
     ]
+
+
+def _shifted(strategy: Strategy, source: int, target: int, step: float, range_mw: list[float]) -> Strategy:
+    """The same MW withheld in all, with some of it moved from one resource to another."""
+    moves = list(strategy)
+    mw = step * min(moves[source].withheld * range_mw[source], (1 - moves[target].withheld) * range_mw[target])
+    for at, change_mw in ((source, -mw), (target, mw)) if mw else ():
+        moves[at] = moves[at]._replace(withheld=min(max(moves[at].withheld + change_mw / range_mw[at], 0.0), 1.0))
+    return tuple(moves)

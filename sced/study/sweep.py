@@ -41,9 +41,7 @@ class Sweep:
     ) -> None:
         self._case, base = prepare(case, rules, overrides)
         _check(self._case, vary)
-        self.scenarios: list[Scenario] = [
-            dict(zip(vary, values, strict=True)) for values in product(*vary.values())
-        ]
+        self.scenarios: list[Scenario] = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
         # Rule files are read here, so that workers need none of the user's files.
         fields = {key: value for key, value in (overrides or {}).items() if key not in CASE_OVERRIDES}
         named = {str(name): rules_for(self._case.settings, name, fields) for name in vary.get("rules", [])}
@@ -52,30 +50,21 @@ class Sweep:
         self.done: dict[int, dict[str, Any]] = {}
         if out:
             what = repr((self._case.digest(), self._tasks, version("sced")))
-            self._journal = out.with_name(
-                f"{out.name}.partial-{hashlib.sha256(what.encode()).hexdigest()[:10]}"
-            )
+            self._journal = out.with_name(f"{out.name}.partial-{hashlib.sha256(what.encode()).hexdigest()[:10]}")
             self.done = _read_journal(self._journal)
 
-    def table(
-        self, workers: int | None, scheduler: str | None, advance: Callable[[int], None]
-    ) -> pd.DataFrame:
+    def table(self, workers: int | None, scheduler: str | None, advance: Callable[[int], None]) -> pd.DataFrame:
         """Run what is left. A scenario that fails has its error in the table and loses no other."""
         left = {at: task for at, task in enumerate(self._tasks) if at not in self.done}
         for at, outcome in outcomes(run_scenario, self._case, left, workers, scheduler):
-            self.done[at] = (
-                {"error": str(outcome) or repr(outcome)} if isinstance(outcome, BaseException) else outcome
-            )
+            self.done[at] = {"error": str(outcome) or repr(outcome)} if isinstance(outcome, BaseException) else outcome
             if self._journal and not self.done[at]["error"]:
                 _append(self._journal, [at, outcome])
             advance(1)
         labels = [{key: _label(value) for key, value in scenario.items()} for scenario in self.scenarios]
-        rows = pd.DataFrame(
-            [self.done[at] for at in range(len(labels))], columns=[*METRICS, "notices", "error"]
-        )
+        rows = pd.DataFrame([self.done[at] for at in range(len(labels))], columns=[*METRICS, "notices", "error"])
         table = pd.concat(
-            [pd.DataFrame(labels), rows.astype(dict.fromkeys(METRICS, float)).fillna({"notices": ""})],
-            axis="columns",
+            [pd.DataFrame(labels), rows.astype(dict.fromkeys(METRICS, float)).fillna({"notices": ""})], axis="columns"
         )
         if self._out and self._journal:
             write_table(self._out, table)
@@ -103,9 +92,7 @@ def sweep(
         scheduler: the address of a Dask scheduler to use instead.
         out: a CSV file to write. With it, a sweep that was stopped carries on where it was.
     """
-    return Sweep(case, vary, rules, overrides, Path(out) if out else None).table(
-        workers, scheduler, lambda _: None
-    )
+    return Sweep(case, vary, rules, overrides, Path(out) if out else None).table(workers, scheduler, lambda _: None)
 
 
 def _label(value: object) -> object:
@@ -149,9 +136,7 @@ def _changed(case: Case, key: str, value: Any) -> Case:
         raise InputError(Problem(f"{key} cannot be {quoted(value)}", "Give a number above zero."))
     if key == "load_scale":
         if case.settings.demand == "generation":
-            raise InputError(
-                Problem("load_scale does nothing where demand is total generation", "Set demand=loads.")
-            )
+            raise InputError(Problem("load_scale does nothing where demand is total generation", "Set demand=loads."))
         return case.replace(loads=case.loads.assign(mw=case.loads.mw * value))
     branches, interfaces = case.branches, case.interfaces
     if key == "limit_scale":
@@ -159,9 +144,7 @@ def _changed(case: Case, key: str, value: Any) -> Case:
     else:
         branch_mw = branches.limit_mw.mask(branches.branch == key.removeprefix(_LIMIT), value)
         interface_mw = interfaces.limit_mw.mask(interfaces.interface == key.removeprefix(_LIMIT), value)
-    ratio = (branch_mw / branches.limit_mw.where(branches.limit_mw > 0)).fillna(
-        value if key == "limit_scale" else 1
-    )
+    ratio = (branch_mw / branches.limit_mw.where(branches.limit_mw > 0)).fillna(value if key == "limit_scale" else 1)
     return case.replace(
         branches=branches.assign(limit_mw=branch_mw, emergency_limit_mw=branches.emergency_limit_mw * ratio),
         interfaces=interfaces.assign(limit_mw=interface_mw),

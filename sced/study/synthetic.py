@@ -42,9 +42,7 @@ def build_study(path: str | Path, *, days: int = 1, seed: int = 0) -> Case:
     times = pd.date_range(_FIRST_DAY, periods=288 * days, freq="5min", tz=CENTRAL)
     hour = (times.hour + times.minute / 60).to_numpy()
     weather = np.interp(
-        np.arange(len(times)),
-        288 * np.arange(days) + 17 * 12,
-        np.append(1, weather_rng.uniform(0.94, 1, days - 1)),
+        np.arange(len(times)), 288 * np.arange(days) + 17 * 12, np.append(1, weather_rng.uniform(0.94, 1, days - 1))
     )
     share = np.interp(hour, [0, 4, 7, 12, 17, 21, 24], [0.78, 0.70, 0.74, 0.90, 1.0, 0.89, 0.78]) * weather
     zone_mw = case.loads.mw.groupby(case.loads.bus.map(case.buses.set_index("bus").zone)).sum()
@@ -58,18 +56,14 @@ def build_study(path: str | Path, *, days: int = 1, seed: int = 0) -> Case:
     return case.replace(name="study", branches=_congested(case, rng), loads=loads)
 
 
-def _market(
-    resources: pd.DataFrame, rng: np.random.Generator
-) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+def _market(resources: pd.DataFrame, rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """Ten-point sloped offers a little above cost, but for some gas units' that are far above it."""
     count, gas = len(resources), ~resources.category.isin(list(_COSTS))
     renewable = resources.category.isin(["wind", "solar"])
     resources = resources.assign(
         lsl_mw=resources.lsl_mw.mask(renewable, 0),
         # Neighbours in the file are neighbours on the map, and tend to share an owner.
-        owner=[
-            f"OWNER_{int(_OWNERS * at / count + rng.integers(-3, 4)) % _OWNERS:02}" for at in range(count)
-        ],
+        owner=[f"OWNER_{int(_OWNERS * at / count + rng.integers(-3, 4)) % _OWNERS:02}" for at in range(count)],
         vom=rng.uniform(1, 4, count).round(2),
         capacity_factor_percent=rng.uniform(2, 80, count).round(),
         ramp_up_mw_per_min=(_RAMP_SHARE * resources.hsl_mw.abs()).round(2).clip(1),
@@ -114,8 +108,7 @@ def _congested(case: Case, rng: np.random.Generator) -> pd.DataFrame:
         loaded = LoadedGrid(grid, share * cheapest.grid.load_mw, fleet.on_line)
         loading = (loaded.demand_mw.sum() - fleet.ldl_mw.sum()) / max((fleet.hdl_mw - fleet.ldl_mw).sum(), 1)
         safe_mw = np.maximum(
-            safe_mw,
-            _needed_limits_mw(loaded, fleet.ldl_mw + np.clip(loading, 0, 1) * (fleet.hdl_mw - fleet.ldl_mw)),
+            safe_mw, _needed_limits_mw(loaded, fleet.ldl_mw + np.clip(loading, 0, 1) * (fleet.hdl_mw - fleet.ldl_mw))
         )
     cheapest_mw = _needed_limits_mw(cheapest.grid, cheapest.steps.reference.output_mw)
     limit_mw = np.maximum(network.limit_mw, 1.02 * safe_mw)
@@ -140,8 +133,6 @@ def _needed_limits_mw(loaded: LoadedGrid, output_mw: Floats) -> Floats:
     for watched in np.array_split(np.arange(len(needed_mw)), 1 + len(needed_mw) // 500):
         keys, after_mw = grid.loaded(flow_mw, 0.4, 0.0, np.isin(np.arange(len(needed_mw)), watched))
         np.maximum.at(
-            needed_mw,
-            grid.element(keys),
-            abs(after_mw) / np.where(grid.contingency(keys) < 0, 1, _EMERGENCY_FACTOR),
+            needed_mw, grid.element(keys), abs(after_mw) / np.where(grid.contingency(keys) < 0, 1, _EMERGENCY_FACTOR)
         )
     return needed_mw

@@ -14,9 +14,7 @@ _CONNECT_SECONDS = 10
 _shared: Any = None
 
 
-def outcomes(
-    work: Work, shared: Any, tasks: Mapping[int, Any], workers: int | None, scheduler: str | None
-) -> Outcomes:
+def outcomes(work: Work, shared: Any, tasks: Mapping[int, Any], workers: int | None, scheduler: str | None) -> Outcomes:
     """Each task's key with `work(shared, task)`, or with the exception that stopped it, as they finish."""
     import loky
 
@@ -51,9 +49,7 @@ def _in_processes(work: Work, shared: Any, tasks: Mapping[int, Any], workers: in
     import loky
 
     left = dict(tasks)
-    pool = loky.ProcessPoolExecutor(
-        workers, initializer=_keep, initargs=(shared,), env={"OPENBLAS_NUM_THREADS": "1"}
-    )
+    pool = loky.ProcessPoolExecutor(workers, initializer=_keep, initargs=(shared,), env={"OPENBLAS_NUM_THREADS": "1"})
     try:
         futures = {pool.submit(_attempt_with_kept, work, task): key for key, task in tasks.items()}
         for future in as_completed(futures):
@@ -88,8 +84,7 @@ def _on_cluster(work: Work, shared: Any, tasks: Mapping[int, Any], address: str)
         # Sent as a task and not scattered, so that the scheduler can make it again if its worker dies.
         sent = client.submit(pickle.loads, pickle.dumps(shared), pure=False)
         futures = {
-            client.submit(partial(_attempt, work, task=task), sent, pure=False): key
-            for key, task in tasks.items()
+            client.submit(partial(_attempt, work, task=task), sent, pure=False): key for key, task in tasks.items()
         }
         for future in distributed.as_completed(futures, loop=client.loop):
             try:

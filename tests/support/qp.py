@@ -28,12 +28,7 @@ def mitigated(stretches, cap, reference, floor):
         edges = sorted({start, end, *(x for x in cap[:, 0] if start < x < end)})
         for a, b in pairwise(edges):
             offer = np.interp([a, b], [start, end], [first, last])
-            lines = [
-                offer,
-                np.interp([a, b], *cap.T),
-                np.full(2, reference),
-                np.full(2, min(reference, floor)),
-            ]
+            lines = [offer, np.interp([a, b], *cap.T), np.full(2, reference), np.full(2, min(reference, floor))]
             gaps = [one - other for one, other in combinations(lines, 2)]
             shares = sorted({0, 1, *(gap[0] / (gap[0] - gap[1]) for gap in gaps if gap[0] * gap[1] < 0)})
             offers, caps, level, low = (np.interp(shares, [0, 1], line) for line in lines)
@@ -47,8 +42,7 @@ def flow_model(case, out=()):
     """Flows as matrix x injections + constant, from the pseudo-inverse of the susceptance matrix."""
     buses, lines = pd.Index(case.buses.bus), case.branches
     incidence = (
-        np.eye(len(buses))[buses.get_indexer(lines.from_bus)]
-        - np.eye(len(buses))[buses.get_indexer(lines.to_bus)]
+        np.eye(len(buses))[buses.get_indexer(lines.from_bus)] - np.eye(len(buses))[buses.get_indexer(lines.to_bus)]
     )
     b = (~lines.branch.isin(out) / (lines.x_pu * lines.tap)).to_numpy(float)
     matrix = b[:, None] * incidence @ np.linalg.pinv(incidence.T @ (b[:, None] * incidence), 1e-10)
@@ -111,12 +105,7 @@ def solve_step(case, step, stretches, ldl, extra_load=0.0):
     idle = factors @ fixed + constant
     rhs = np.concatenate([[-fixed.sum()], limit - idle, limit + idle, np.zeros(n + 2 + m), np.ones(n)])
     settings = clarabel.DefaultSettings()
-    settings.verbose, settings.tol_gap_abs, settings.tol_gap_rel, settings.tol_feas = (
-        False,
-        1e-10,
-        1e-13,
-        1e-12,
-    )
+    settings.verbose, settings.tol_gap_abs, settings.tol_gap_rel, settings.tol_feas = (False, 1e-10, 1e-13, 1e-12)
     found = clarabel.DefaultSolver(
         sparse.diags(np.append((last - first).clip(0) * (end - start), np.zeros(2 + m))).tocsc(),
         np.concatenate([first * (end - start), [3001, 250], penalty]),
@@ -133,14 +122,10 @@ def solve_step(case, step, stretches, ldl, extra_load=0.0):
 
 def two_steps(case, result):
     """Reference LMPs and LMPs, by bus."""
-    points = {
-        key: rows[["mw", "price"]].to_numpy() for key, rows in result.curves.groupby(["resource", "stage"])
-    }
+    points = {key: rows[["mw", "price"]].to_numpy() for key, rows in result.curves.groupby(["resource", "stage"])}
     fleet = result.base_points
     ldl = fleet.ldl_mw.to_numpy()
-    offers = [
-        list(segments(points.get((r.resource, "proxy"), []), r.ldl_mw, r.hdl_mw)) for r in fleet.itertuples()
-    ]
+    offers = [list(segments(points.get((r.resource, "proxy"), []), r.ldl_mw, r.hdl_mw)) for r in fleet.itertuples()]
     reference, _ = solve_step(case, 1, offers, ldl)
     at_resource = reference[pd.Index(case.buses.bus).get_indexer(fleet.bus)]
     capped = [

@@ -5,21 +5,7 @@ import pandas as pd
 
 import sced
 
-KINDS = [
-    "full",
-    "partial",
-    "steps",
-    "schedule",
-    "dsr",
-    "wind",
-    "rmr_t",
-    "rmr_c",
-    "ruc",
-    "test",
-    "off",
-    "storage",
-    "qf",
-]
+KINDS = ["full", "partial", "steps", "schedule", "dsr", "wind", "rmr_t", "rmr_c", "ruc", "test", "off", "storage", "qf"]
 
 
 def random_case(seed, *, contingencies=False, round_numbers=False, buses=None):
@@ -52,16 +38,8 @@ def random_case(seed, *, contingencies=False, round_numbers=False, buses=None):
         kind, name = rng.choice(KINDS + ["full", "partial", "steps"] * 2), f"R{i}"
         lsl = -draw(10, 40) if kind == "storage" else draw(0, 30)
         hsl = lsl + draw(60, 300)
-        row = {
-            "resource": name,
-            "bus": rng.choice(names),
-            "lsl_mw": lsl,
-            "hsl_mw": hsl,
-            "owner": f"O{rng.integers(7)}",
-        }
-        row["category"] = (
-            kind if kind in ("wind", "storage", "qf") else rng.choice(["coal", "gas_steam", "nuclear"])
-        )
+        row = {"resource": name, "bus": rng.choice(names), "lsl_mw": lsl, "hsl_mw": hsl, "owner": f"O{rng.integers(7)}"}
+        row["category"] = kind if kind in ("wind", "storage", "qf") else rng.choice(["coal", "gas_steam", "nuclear"])
         middle = draw(lsl + 10, hsl - 10)
         row |= {
             "schedule": {"output_schedule_mw": middle},
@@ -88,9 +66,7 @@ def random_case(seed, *, contingencies=False, round_numbers=False, buses=None):
         if kind in ("full", "storage"):
             offers += [(name, "energy", *point) for point in zip([lsl, *inner[2:], hsl], prices, strict=True)]
         elif kind == "partial" or (kind == "wind" and i % 2):
-            offers += [
-                (name, "energy", *point) for point in zip([*inner[:-1], inner[-1] + 2], prices, strict=True)
-            ]
+            offers += [(name, "energy", *point) for point in zip([*inner[:-1], inner[-1] + 2], prices, strict=True)]
         elif kind == "steps":
             edges = [lsl, *inner[1:], hsl]
             offers += [(name, "energy", edges[k + end], prices[k]) for k in range(count) for end in (0, 1)]

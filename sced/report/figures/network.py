@@ -69,21 +69,14 @@ class NetworkMap:
             "text": [label(name) for name in network.elements[: network.branch_count]]
         }
         self._all_lines = self._lines(np.arange(network.branch_count), "branch", GREY, 0.6)
-        self.shared = [
-            *self._buses.values(),
-            *self._middles.values(),
-            self._all_lines["x"],
-            self._all_lines["y"],
-        ]
+        self.shared = [*self._buses.values(), *self._middles.values(), self._all_lines["x"], self._all_lines["y"]]
 
     @staticmethod
     def _points(place: Floats) -> dict[str, Any]:
         return {"x": values(place[:, 0], 4), "y": values(place[:, 1], 4)}
 
     def _lines(self, branches: np.ndarray, name: str, color: str, width: float) -> dict[str, Any]:
-        path = np.stack(
-            [self._ends[0][branches], self._ends[1][branches], np.full((len(branches), 2), np.nan)], axis=1
-        )
+        path = np.stack([self._ends[0][branches], self._ends[1][branches], np.full((len(branches), 2), np.nan)], axis=1)
         style = {"line": {"color": color, "width": width}, "hoverinfo": "skip", "showlegend": color == RED}
         return {"type": "scatter", "mode": "lines", "name": name} | self._points(path.reshape(-1, 2)) | style
 
@@ -104,13 +97,7 @@ class NetworkMap:
             "cmin": round(low, 2) - (high - low < 0.5),
             "cmax": round(high, 2) + (high - low < 0.5),
             "line": {"color": "white", "width": 1.5 if small else 0},
-            "colorbar": {
-                "title": {"text": "$/MWh"},
-                "thickness": 12,
-                "len": 0.8,
-                "outlinewidth": 0,
-                "xpad": 2,
-            },
+            "colorbar": {"title": {"text": "$/MWh"}, "thickness": 12, "len": 0.8, "outlinewidth": 0, "xpad": 2},
         }
         hover = {"hovertemplate": "%{text}<br>%{marker.color:,.2f} $/MWh<extra></extra>", "showlegend": False}
         buses = {"type": "scatter", "mode": "markers", "marker": marker} | self._buses | hover
@@ -120,11 +107,7 @@ class NetworkMap:
             if small
             else [self._all_lines]
         )
-        traces = [
-            *lines,
-            self._lines(binding, "binding", RED, 5 if small else 4),
-            self._flows(flow_mw, small),
-        ]
+        traces = [*lines, self._lines(binding, "binding", RED, 5 if small else 4), self._flows(flow_mw, small)]
         traces = [*traces, buses] if small else [*lines, traces[-1], buses, traces[-2]]
         span = np.ptp(self._place, axis=0).max() or 1.0
         pads = span * np.array([0.25, 0.25] if len(price) <= _LABELLED_BUSES else [0.04, 0.11])
@@ -135,14 +118,7 @@ class NetworkMap:
         notes = self._notes(price, flow_mw, run.flows.limit_mw)
         height = 240 if len(price) <= 2 else 400 if len(price) <= _LABELLED_BUSES else 560
         return figure(
-            traces,
-            "",
-            "",
-            height,
-            xaxis=xaxis,
-            yaxis=yaxis | {"scaleanchor": "x"},
-            annotations=notes,
-            showlegend=True,
+            traces, "", "", height, xaxis=xaxis, yaxis=yaxis | {"scaleanchor": "x"}, annotations=notes, showlegend=True
         )
 
     def _flows(self, flow_mw: Floats, arrows: bool) -> dict[str, Any]:
@@ -157,31 +133,20 @@ class NetworkMap:
                 "color": INK,
                 "opacity": 1,
             }
-        hover = {
-            "customdata": values(abs(flow_mw), 1),
-            "hovertemplate": "%{text}<br>%{customdata:,} MW<extra></extra>",
-        }
-        return (
-            {"type": "scatter", "mode": "markers", "marker": marker, "showlegend": False}
-            | self._middles
-            | hover
-        )
+        hover = {"customdata": values(abs(flow_mw), 1), "hovertemplate": "%{text}<br>%{customdata:,} MW<extra></extra>"}
+        return {"type": "scatter", "mode": "markers", "marker": marker, "showlegend": False} | self._middles | hover
 
     def _notes(self, price: Floats, flow_mw: Floats, limit_mw: pd.Series) -> list[dict[str, Any]]:
         """Every price and flow on a very small network; on any other, the highest and lowest price."""
 
         def note(place: Floats, text: str, **style: Any) -> dict[str, Any]:
             x, y = values(place, 4)
-            return {
-                "x": x,
-                "y": y,
-                "text": text,
-                "showarrow": False,
-                "bgcolor": "rgba(255,255,255,0.85)",
-            } | style
+            return {"x": x, "y": y, "text": text, "showarrow": False, "bgcolor": "rgba(255,255,255,0.85)"} | style
 
         def priced(bus: int) -> str:
-            return f"<b>{label(self._network.buses[bus], short=True)}</b><br>{dollars(price[bus]).replace('$', '&#36;')}"
+            return (
+                f"<b>{label(self._network.buses[bus], short=True)}</b><br>{dollars(price[bus]).replace('$', '&#36;')}"
+            )
 
         middle = (self._place.min(axis=0) + self._place.max(axis=0)) / 2
         if len(price) > _LABELLED_BUSES:
@@ -193,14 +158,7 @@ class NetworkMap:
             # The labels stand below and above the network, with a line to each bus.
             clear = 0.07 * np.ptp(self._place, axis=0).max()
             heights = values([self._place[:, 1].min() - clear, self._place[:, 1].max() + clear], 4)
-            pointer = {
-                "showarrow": True,
-                "arrowhead": 0,
-                "arrowwidth": 1,
-                "ax": 0,
-                "ayref": "y",
-                "standoff": 4,
-            }
+            pointer = {"showarrow": True, "arrowhead": 0, "arrowwidth": 1, "ax": 0, "ayref": "y", "standoff": 4}
             return [
                 note(self._place[bus], priced(bus).replace("<br>", " "), ay=height, **pointer)
                 for bus, height in zip(extremes, heights, strict=False)

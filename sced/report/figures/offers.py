@@ -3,6 +3,8 @@
 The price axis spans the prices that matter. The tails that proxy curves add, at the floor and at SWCAP, run off it.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -83,25 +85,16 @@ class RunCurves:
             "layer": "below",
         }
         shown = [*self._price[rows[self._telling[rows]]], lmp, self._reference_lmp[at]]
-        return figure(
-            traces, "Output (MW)", "Price ($/MWh)", 420, yaxis={"range": padded_range(shown)}, shapes=[band]
-        )
+        return figure(traces, "Output (MW)", "Price ($/MWh)", 420, yaxis={"range": padded_range(shown)}, shapes=[band])
 
     def stack_figure(self) -> Figure:
         """All supply between dispatch limits in order of price, before and after mitigation, against demand."""
         offered, mitigated = self._stacks()
         telling = self._price[self._telling & (self._stage == "proxy")]
         system_lambda, demand_mw = self._summary.system_lambda, self._summary.demand_mw
-        usual: Any = (
-            np.percentile(telling, [0, 100] if len(self._fleet) <= 12 else [2, 85]) if len(telling) else []
-        )
+        usual: Any = np.percentile(telling, [0, 100] if len(self._fleet) <= 12 else [2, 85]) if len(telling) else []
         cheaper = offered[1][: np.searchsorted(offered[0], demand_mw) + 1]
-        shown = [
-            *usual,
-            system_lambda + 0.5 * abs(system_lambda),
-            np.median(cheaper[-3:]),
-            min(system_lambda, 0),
-        ]
+        shown = [*usual, system_lambda + 0.5 * abs(system_lambda), np.median(cheaper[-3:]), min(system_lambda, 0)]
         low, high = padded_range(shown)
         traces = [
             line("as offered", values(offered[0], 1), offered[1], BLUE, "solid", 3),
@@ -131,9 +124,7 @@ class RunCurves:
             Supply.of(CurveSet(self._resource[own], self._mw[own], self._price[own]), *self._points[:, 2:].T)
             for own in (self._stage == "proxy", self._stage == "mitigated")
         ]
-        corners = np.concatenate(
-            [ends for supply in supplies for ends in (supply.start_price, supply.end_price)]
-        )
+        corners = np.concatenate([ends for supply in supplies for ends in (supply.start_price, supply.end_price)])
         prices = np.unique(corners.round(6)) if len(corners) else np.zeros(1)
         prices = prices[np.unique(np.linspace(0, len(prices) - 1, _STACK_PRICES).astype(int))].repeat(2)
         sides = prices + np.resize([-1e-6, 1e-6], len(prices))

@@ -7,12 +7,7 @@ from sced.report.figures import theme
 from sced.report.figures.theme import Figure, bars, figure, line, values
 
 BUSES_SHOWN = 16
-_SHORT_NAMES = {
-    "qf": "QF",
-    "combined_cycle": "comb. cycle",
-    "gas_steam": "gas steam",
-    "combustion_turbine": "turbine",
-}
+_SHORT_NAMES = {"qf": "QF", "combined_cycle": "comb. cycle", "gas_steam": "gas steam", "combustion_turbine": "turbine"}
 _CATEGORY_COLORS = {
     "nuclear": theme.PINK,
     "coal": "#555555",
@@ -33,9 +28,7 @@ def components_figure(run: Result) -> Figure:
     buses = run.lmps.sort_values("lmp", ascending=False, kind="stable")
     if len(buses) > BUSES_SHOWN:
         buses = pd.concat([buses.head(BUSES_SHOWN // 2), buses.tail(BUSES_SHOWN // 2)])
-    drawn = bars(
-        buses.bus, {"energy": buses.energy, "congestion": buses.congestion}, "Price ($/MWh)", "relative"
-    )
+    drawn = bars(buses.bus, {"energy": buses.energy, "congestion": buses.congestion}, "Price ($/MWh)", "relative")
     marker = {"color": theme.INK, "size": 9, "symbol": "diamond", "line": {"color": "white", "width": 1}}
     drawn["data"][0]["marker"] = {"color": theme.SKY}
     drawn["data"].append(
@@ -78,11 +71,7 @@ def dispatch_figure(result: Result, categories: pd.Series) -> Figure:
     """Base points stacked by category, against demand. `categories` is by resource."""
     times, title = _clock(result)
     fleet = result.base_points
-    totals = (
-        fleet.base_point_mw.groupby([fleet.interval, fleet.resource.map(categories)], dropna=False)
-        .sum()
-        .unstack()
-    )
+    totals = fleet.base_point_mw.groupby([fleet.interval, fleet.resource.map(categories)], dropna=False).sum().unstack()
     traces = [
         line(_SHORT_NAMES.get(name, name), times, totals[name], color, width=0)
         | {"stackgroup": "supply", "fillcolor": color}

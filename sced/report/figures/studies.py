@@ -5,20 +5,7 @@ from itertools import cycle
 import pandas as pd
 
 from sced.pricing.scarcity import Scarcity
-from sced.report.figures.theme import (
-    BLUE,
-    DASHES,
-    GREY,
-    ORANGE,
-    RED,
-    SERIES,
-    Figure,
-    bars,
-    figure,
-    label,
-    line,
-    values,
-)
+from sced.report.figures.theme import BLUE, DASHES, GREY, ORANGE, RED, SERIES, Figure, bars, figure, label, line, values
 from sced.study.accounts import METRICS
 from sced.study.stress import Stress
 

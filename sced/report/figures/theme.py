@@ -48,16 +48,12 @@ _LONGEST_LABEL = 22
 def label(name: object, short: bool = False) -> str:
     """A user's name for Plotly, which would otherwise read tags in it."""
     text = printable(name)
-    return escape(
-        text[: _LONGEST_LABEL - 1] + "…" if short and len(text) > _LONGEST_LABEL else text, quote=False
-    )
+    return escape(text[: _LONGEST_LABEL - 1] + "…" if short and len(text) > _LONGEST_LABEL else text, quote=False)
 
 
 def values(numbers: Iterable[float], decimals: int = 2) -> list[float | None]:
     """Numbers for JSON, no longer than they need to be."""
-    return [
-        None if value != value else value for value in np.round(np.asarray(numbers, float), decimals).tolist()
-    ]
+    return [None if value != value else value for value in np.round(np.asarray(numbers, float), decimals).tolist()]
 
 
 def line(
@@ -73,9 +69,7 @@ def line(
     }
 
 
-def figure(
-    traces: list[dict[str, Any]], x_title: str, y_title: str, height: int = 400, **layout: Any
-) -> Figure:
+def figure(traces: list[dict[str, Any]], x_title: str, y_title: str, height: int = 400, **layout: Any) -> Figure:
     """`xaxis` and `yaxis` in the layout are added to the titles."""
     for axis, title in (("xaxis", x_title), ("yaxis", y_title)):
         layout[axis] = {"title": {"text": title}} | layout.get(axis, {})
@@ -88,9 +82,7 @@ def padded_range(prices: Iterable[float]) -> list[float]:
     return [round(float(price), 2) for price in (low - pad, high + pad)]
 
 
-def bars(
-    names: Iterable[object], series: dict[str, Iterable[float]], x_title: str, mode: str = "group"
-) -> Figure:
+def bars(names: Iterable[object], series: dict[str, Iterable[float]], x_title: str, mode: str = "group") -> Figure:
     """Horizontal bars, which leave room for names on a narrow screen."""
     listed = list(names)
     rows = list(range(len(listed)))

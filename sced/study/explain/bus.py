@@ -14,9 +14,11 @@ from sced.solver.loop import solve
 from sced.solver.problem import Dispatch
 from sced.study.explain.resource import price_source
 
-# Small enough to meet no corner of any curve. Moves are scaled up to one MW.
-_NUDGE_MW = 1e-4
-_SMALLEST_MOVE = 1e-5
+# Moves are found by nudging the load, and scaled up to one MW. The larger nudge is the more precise, and is
+# used unless it meets a corner of some curve, which the smaller one shows.
+_NUDGES_MW = (1e-4, 1e-2)
+_SMALLEST_MOVE = 1e-7
+_ROUNDING_MW = 1e-8
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,7 @@ def explain_bus(settled: SettledRun, bus: int) -> BusExplanation:
     run = settled.run
     final, grid, prices = run.steps.final, run.grid, rows.bus_prices(settled)
     keys, price = final.keys[final.shadow_price != 0], final.shadow_price[final.shadow_price != 0]
-    factors = np.array(
-        [grid.bus_shift_factors(keys[[at]], np.sign(price[[at]]))[bus] for at in range(len(keys))]
-    )
+    factors = np.array([grid.bus_shift_factors(keys[[at]], np.sign(price[[at]]))[bus] for at in range(len(keys))])
     constraints = pd.DataFrame(
         {
             "constraint": grid.grid.labels(keys),
@@ -77,10 +77,12 @@ def explain_bus(settled: SettledRun, bus: int) -> BusExplanation:
 def _moves(run: Run, bus: int, direction: int) -> pd.DataFrame:
     """How step 2 changes, for each MW, when the bus's load is nudged up or down, and the price of each change."""
     problem, before = run.steps.step_2, run.steps.final
-    grid = run.grid.with_more_load(bus, direction * _NUDGE_MW)
-    nudged = replace(problem, grid=grid, balance=problem.balance._replace(demand_mw=grid.demand_mw))
-    after = solve(nudged, HighsEngine(), before)
-    move_mw = (after.output_mw - before.output_mw) / _NUDGE_MW
+    fine, coarse = (_nudged(run, bus, direction * mw) for mw in _NUDGES_MW)
+    fine_mw, coarse_mw = (
+        (step.output_mw - before.output_mw) / mw for step, mw in zip((fine, coarse), _NUDGES_MW, strict=True)
+    )
+    smooth = np.allclose(fine_mw, coarse_mw, rtol=0, atol=1e-3)
+    after, move_mw, nudge_mw = (coarse, coarse_mw, _NUDGES_MW[1]) if smooth else (fine, fine_mw, _NUDGES_MW[0])
     last, following = problem.supply.prices_around(before.output_mw, 1e-6)
     moves = []
     for at in np.flatnonzero(abs(move_mw) > _SMALLEST_MOVE).tolist():
@@ -88,7 +90,7 @@ def _moves(run: Run, bus: int, direction: int) -> pd.DataFrame:
         price = next(filter(np.isfinite, own_prices), before.resource_price[at])
         name = run.fleet.curves[at].resource.resource
         moves.append((name, "resource", move_mw[at], price, price_source(run, at, price, move_mw[at] > 0)))
-    moves += _penalty_moves(run, after, direction - move_mw.sum(), run.grid.bus_island[bus])
+    moves += _penalty_moves(run, after, nudge_mw, direction - move_mw.sum(), run.grid.bus_island[bus])
     table = pd.DataFrame(moves, columns=["name", "kind", "move_mw", "price", "priced_by"]).astype(
         {"move_mw": float, "price": float}
     )
@@ -97,18 +99,22 @@ def _moves(run: Run, bus: int, direction: int) -> pd.DataFrame:
     )
 
 
-def _penalty_moves(run: Run, after: Dispatch, unserved_mw: float, island: int) -> list[tuple]:
+def _nudged(run: Run, bus: int, mw: float) -> Dispatch:
+    """Step 2 again, on the same mitigated curves, with more load at the bus."""
+    problem, grid = run.steps.step_2, run.grid.with_more_load(bus, mw)
+    balance = problem.balance._replace(demand_mw=grid.demand_mw)
+    return solve(replace(problem, grid=grid, balance=balance), HighsEngine(), run.steps.final)
+
+
+def _penalty_moves(run: Run, after: Dispatch, nudge_mw: float, unserved_mw: float, island: int) -> list[tuple]:
     moves, before, grid = [], run.steps.final, run.grid.grid
-    if abs(unserved_mw) > _SMALLEST_MOVE:
+    if abs(unserved_mw) * nudge_mw > _ROUNDING_MW:
         price = after.island_lambda[island]
         name, sign = ("shortfall", 1) if price > 0 else ("surplus", -1)
         moves.append((name, "penalty", sign * unserved_mw, abs(price), "the power balance penalty"))
-    excess = [
-        pd.Series((abs(step.flow_mw) - grid.limit_mw(step.keys)).clip(0), step.keys)
-        for step in (before, after)
-    ]
-    change_mw = excess[1].sub(excess[0], fill_value=0) / _NUDGE_MW
-    change_mw = change_mw[change_mw.abs() > _SMALLEST_MOVE]
+    excess = [pd.Series((abs(step.flow_mw) - grid.limit_mw(step.keys)).clip(0), step.keys) for step in (before, after)]
+    change_mw = excess[1].sub(excess[0], fill_value=0) / nudge_mw
+    change_mw = change_mw[change_mw.abs() * nudge_mw > _ROUNDING_MW]
     keys = change_mw.index.to_numpy(np.intp)
     for name, mw, price in zip(grid.labels(keys), change_mw, run.steps.step_2.penalty(keys), strict=True):
         moves.append((f"violation of {name}", "penalty", mw, price, "its maximum shadow price"))

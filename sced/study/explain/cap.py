@@ -14,29 +14,17 @@ def cap_arithmetic(curves: ResourceCurves, mw: float, rules: Rules) -> list[str]
         return ["The case gives no fuel price, so there is no cap."]
     generic, date = cap.generic_heat_rate(resource, rules), resource.commercial_date
     basis = f"in commercial operation from {date}" if date else "no date of commercial operation"
-    lines = [
-        f"generic term = {generic:g} MMBtu/MWh ({basis}) x FIP {prices.fip:.2f} = {generic * prices.fip:,.2f}"
-    ]
+    lines = [f"generic term = {generic:g} MMBtu/MWh ({basis}) x FIP {prices.fip:.2f} = {generic * prices.fip:,.2f}"]
     if curves.heat_rates is None:
         return [*lines, "It has no verified heat-rate curve, so that is its cap."]
     gas, oil = cap.fuel_shares(resource)
     fuel, om = cap.fuel_price(resource, prices, rules), cap.variable_om(resource, rules)
     if oil or gas != 100 or rules.fuel_adder:
-        fip = (
-            f"(FIP {prices.fip:.2f} + adder {rules.fuel_adder:.2f})"
-            if rules.fuel_adder
-            else f"FIP {prices.fip:.2f}"
-        )
-        lines.append(
-            f"fuel = {gas:g}% x {fip}" + f" + {oil:g}% x FOP {prices.fop:.2f}" * bool(oil) + f" = {fuel:.2f}"
-        )
+        fip = f"(FIP {prices.fip:.2f} + adder {rules.fuel_adder:.2f})" if rules.fuel_adder else f"FIP {prices.fip:.2f}"
+        lines.append(f"fuel = {gas:g}% x {fip}" + f" + {oil:g}% x FOP {prices.fop:.2f}" * bool(oil) + f" = {fuel:.2f}")
     if om != resource.vom:
-        spread = (
-            f"({rules.quick_start_hsl_share:g} x {resource.hsl_mw:g} MW x {resource.quick_start_hours:g} h)"
-        )
-        lines.append(
-            f"O&M = {resource.vom:.2f} + start cost {resource.quick_start_cost:,.2f} / {spread} = {om:.2f}"
-        )
+        spread = f"({rules.quick_start_hsl_share:g} x {resource.hsl_mw:g} MW x {resource.quick_start_hours:g} h)"
+        lines.append(f"O&M = {resource.vom:.2f} + start cost {resource.quick_start_cost:,.2f} / {spread} = {om:.2f}")
     factor = resource.capacity_factor_percent
     multiplier = cap.capacity_factor_multiplier(factor, rules)
     if len(rules.capacity_factor_multipliers) > 1:

@@ -66,9 +66,7 @@ def explain_resource(settled: SettledRun, at: int) -> ResourceExplanation:
         proxy_reason=PROXY_RULES.get(curves.rule, ""),
         proxy=curves.proxy.points if curves.proxy else [],
         added_points=curves.added_points,
-        cap_arithmetic=cap_arithmetic(curves, float(steps.final.output_mw[at]), run.rules)
-        if curves.proxy
-        else [],
+        cap_arithmetic=cap_arithmetic(curves, float(steps.final.output_mw[at]), run.rules) if curves.proxy else [],
         cap=curves.cap.points if curves.cap else [],
         floor=curves.floor,
         mitigation=_mitigation(settled, at) if curves.proxy else [],
@@ -93,16 +91,10 @@ def price_source(run: Run, at: int, price: float, upward: bool) -> str:
 
     offer = side(curves.proxy)
     if abs(price - offer) <= _SAME_PRICE:
-        submitted = any(
-            own.mw[0] - _SAME_MW <= mw <= own.mw[-1] + _SAME_MW for own in curves.submitted.values()
-        )
-        return (
-            "its offer" if submitted and curves.rule in ("submitted", "partial", "dsr") else "its proxy curve"
-        )
+        submitted = any(own.mw[0] - _SAME_MW <= mw <= own.mw[-1] + _SAME_MW for own in curves.submitted.values())
+        return "its offer" if submitted and curves.rule in ("submitted", "partial", "dsr") else "its proxy curve"
     if price > offer:
-        return (
-            "its Mitigated Offer Floor" if abs(price - curves.floor) <= _SAME_PRICE else "its Reference LMP"
-        )
+        return "its Mitigated Offer Floor" if abs(price - curves.floor) <= _SAME_PRICE else "its Reference LMP"
     if curves.cap and abs(price - side(curves.cap)) <= _SAME_PRICE:
         return "its Mitigated Offer Cap"
     return "its Reference LMP" + " plus the margin" * bool(run.rules.reference_lmp_margin)
@@ -118,7 +110,8 @@ def _mitigation(settled: SettledRun, at: int) -> list[str]:
             "the lower of the Reference LMP and its floor (6.5.7.3(5)).",
             "none": "These rules mitigate nothing.",
             "cost-based": "These rules hold an offer to its cap, whatever the Reference LMP.",
-            "conduct-and-impact": f"These rules cap an offer more than {dollars(rules.conduct_threshold)} above its cap, "
+            "conduct-and-impact": "These rules cap an offer more than "
+            f"{dollars(rules.conduct_threshold)} above its cap, "
             f"if that lowers its LMP by more than {dollars(rules.impact_threshold)}.",
         }[rules.mitigation]
     ]
@@ -136,13 +129,12 @@ def _mitigation(settled: SettledRun, at: int) -> list[str]:
     if row["mitigated"]:
         lines.append(
             f"At its base point {dollars(row['offer_price'])} became {dollars(row['mitigated_price'])}, so it runs "
-            f"{abs(row['mitigated_mw']):,.2f} MW {'more' if row['mitigated_mw'] > 0 else 'less'} than its offer would at this LMP."
+            f"{abs(row['mitigated_mw']):,.2f} MW {'more' if row['mitigated_mw'] > 0 else 'less'} "
+            "than its offer would at this LMP."
         )
     elif rules.mitigation != "none":
         lines.append(
-            "That does not move its base point."
-            if abs(change).max() > _SAME_PRICE
-            else "Its curve is unchanged."
+            "That does not move its base point." if abs(change).max() > _SAME_PRICE else "Its curve is unchanged."
         )
     return lines
 
@@ -163,13 +155,25 @@ def _held_by(run: Run, at: int) -> str:
     if np.isinf(last) and np.isinf(following):
         return f"It has no room to move: its LDL and HDL meet at {_limit_cause(run, at, 'hdl_mw')} (6.5.7.2)."
     if np.isinf(following):
-        text = f"It is at its HDL, {_limit_cause(run, at, 'hdl_mw')}. Its last MW asks {dollars(last)}, and the LMP is {dollars(price)} (6.5.7.2)."
+        text = (
+            f"It is at its HDL, {_limit_cause(run, at, 'hdl_mw')}. Its last MW asks "
+            f"{dollars(last)}, and the LMP is {dollars(price)} (6.5.7.2)."
+        )
     elif np.isinf(last):
-        text = f"It is at its LDL, {_limit_cause(run, at, 'ldl_mw')}. Its next MW asks {dollars(following)}, and the LMP is {dollars(price)} (6.5.7.2)."
+        text = (
+            f"It is at its LDL, {_limit_cause(run, at, 'ldl_mw')}. Its next MW asks {dollars(following)}, "
+            f"and the LMP is {dollars(price)} (6.5.7.2)."
+        )
     elif following - last > _SAME_PRICE:
-        text = f"It is on a vertical step: its last MW asks {dollars(last)} and its next {dollars(following)}, with the LMP of {dollars(price)} between."
+        text = (
+            f"It is on a vertical step: its last MW asks {dollars(last)} and its next "
+            f"{dollars(following)}, with the LMP of {dollars(price)} between."
+        )
     else:
-        text = f"It is marginal: here {price_source(run, at, following, True)} equals the LMP of {dollars(price)} (6.5.7.3(5))."
+        text = (
+            f"It is marginal: here {price_source(run, at, following, True)} "
+            f"equals the LMP of {dollars(price)} (6.5.7.3(5))."
+        )
     return text
 
 
@@ -180,9 +184,9 @@ def _limit_cause(run: Run, at: int, limit: str) -> str:
         "a manual override": run.conditions.overrides.get(at, {}).get(limit),
         "the limit that the case gives": getattr(resource, limit),
         f"its {('LSL', 'HSL')[side]}": (resource.lsl_mw, resource.hsl_mw)[side],
-        ("its LSL plus its Reg-Down", "its HSL less its ancillary services")[side]: ancillary_service_limits(
-            resource
-        )[side],
+        ("its LSL plus its Reg-Down", "its HSL less its ancillary services")[side]: ancillary_service_limits(resource)[
+            side
+        ],
     }
     return next(
         (cause for cause, value in causes.items() if value is not None and abs(value - mw) < _SAME_MW),

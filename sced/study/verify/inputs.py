@@ -25,13 +25,9 @@ def _check_loads(case: Case, layout: Layout, faults: Faults) -> None:
         runs = np.where(rows.interval.isna(), -1, layout.run_of(rows))
         by_bus = rows.bus.notna().to_numpy()
         standing = (runs < 0).all()
-        given_mw[slice(None) if standing else runs[by_bus], names.get_indexer(rows.bus[by_bus])] = rows.mw[
-            by_bus
-        ]
+        given_mw[slice(None) if standing else runs[by_bus], names.get_indexer(rows.bus[by_bus])] = rows.mw[by_bus]
         for zone, positions in rows.groupby("zone").indices.items():
-            cells = np.ix_(
-                range(len(given_mw)) if standing else runs[positions], (case.buses.zone == zone).to_numpy()
-            )
+            cells = np.ix_(range(len(given_mw)) if standing else runs[positions], (case.buses.zone == zone).to_numpy())
             shape = np.where(given_mw[cells].sum(axis=1, keepdims=True) > 0, given_mw[cells], 1.0)
             given_mw[cells] = shape / shape.sum(axis=1, keepdims=True) * rows.mw.to_numpy()[positions, None]
     given_mw = given_mw if len(case.buses) else given_mw.sum(axis=1, keepdims=True)
@@ -41,17 +37,10 @@ def _check_loads(case: Case, layout: Layout, faults: Faults) -> None:
     demand_mw = total_mw + layout.result.rules.regulation_feedback * cumulative_mwh * 60 / summary["minutes"]
     if layout.result.origin.settings.demand == "generation":
         demand_mw = summary["demand_mw"]
-    expected_mw = (
-        given_mw * demand_mw / np.where(total_mw == 0, 1, total_mw) if len(layout.buses) > 1 else demand_mw
-    )
+    expected_mw = given_mw * demand_mw / np.where(total_mw == 0, 1, total_mw) if len(layout.buses) > 1 else demand_mw
     wrong = abs(used_mw - expected_mw) > TOLERANCE_MW
     faults.where(
-        "loads",
-        wrong,
-        layout.buses,
-        "its load is {:,.3f} MW, but the case gives {:,.3f}",
-        used_mw,
-        expected_mw,
+        "loads", wrong, layout.buses, "its load is {:,.3f} MW, but the case gives {:,.3f}", used_mw, expected_mw
     )
 
 
@@ -60,9 +49,7 @@ def _check_dispatch_limits(case: Case, layout: Layout, faults: Faults) -> None:
 
     def by_run(column: str, standing: np.ndarray | None = None) -> np.ndarray:
         values = (
-            np.tile(case.resources[column].to_numpy(), (len(reported["ldl_mw"]), 1))
-            if standing is None
-            else standing
+            np.tile(case.resources[column].to_numpy(), (len(reported["ldl_mw"]), 1)) if standing is None else standing
         )
         for table in (case.telemetry, case.overrides):
             rows = (
@@ -71,12 +58,10 @@ def _check_dispatch_limits(case: Case, layout: Layout, faults: Faults) -> None:
                 else table[:0]
             )
             for timed, part in rows.groupby(rows.interval.notna()):
-                values[
-                    layout.run_of(part) if timed else slice(None), layout.resources.get_indexer(part.resource)
-                ] = part[column]
-        for award in case.awards[
-            (case.awards.service + "_mw" == column) & (case.awards.kind != "load")
-        ].itertuples():
+                values[layout.run_of(part) if timed else slice(None), layout.resources.get_indexer(part.resource)] = (
+                    part[column]
+                )
+        for award in case.awards[(case.awards.service + "_mw" == column) & (case.awards.kind != "load")].itertuples():
             in_hour = (layout.times >= award.hour) & (layout.times < award.hour + pd.Timedelta(hours=1))
             values[in_hour, layout.resources.get_loc(award.resource)] += award.mw
         return values
@@ -86,22 +71,16 @@ def _check_dispatch_limits(case: Case, layout: Layout, faults: Faults) -> None:
     measured_mw[0] = case.resources.telemetered_mw
     measured_mw = by_run("telemetered_mw", measured_mw)
     last_mw = np.vstack([measured_mw[0], reported["base_point_mw"][:-1]])
-    gaps: Floats = np.append(rules.run_minutes, np.diff([time.timestamp() / 60 for time in layout.times]))[
-        :, None
-    ]
+    gaps: Floats = np.append(rules.run_minutes, np.diff([time.timestamp() / 60 for time in layout.times]))[:, None]
     minutes = np.where(np.isnan(measured_mw), gaps, rules.run_minutes)
     output_mw = np.where(np.isnan(measured_mw), last_mw, measured_mw)
 
     lasl_mw = by_run("lsl_mw") + by_run("reg_down_mw")
-    hasl_mw = np.maximum(
-        lasl_mw, by_run("hsl_mw") - by_run("reg_up_mw") - by_run("rrs_mw") - by_run("non_spin_mw")
-    )
+    hasl_mw = np.maximum(lasl_mw, by_run("hsl_mw") - by_run("reg_up_mw") - by_run("rrs_mw") - by_run("non_spin_mw"))
     down_mw = output_mw - minutes * by_run("ramp_down_mw_per_min")
     up_mw = output_mw + minutes * by_run("ramp_up_mw_per_min")
     hdl_mw = np.where(np.isnan(by_run("hdl_mw")), np.fmin(up_mw, hasl_mw), by_run("hdl_mw"))
-    ldl_mw = np.minimum(
-        np.where(np.isnan(by_run("ldl_mw")), np.fmax(down_mw, lasl_mw), by_run("ldl_mw")), hdl_mw
-    )
+    ldl_mw = np.minimum(np.where(np.isnan(by_run("ldl_mw")), np.fmax(down_mw, lasl_mw), by_run("ldl_mw")), hdl_mw)
     fixed_mw = np.select(
         [
             np.isin(status, _OFF),

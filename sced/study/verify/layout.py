@@ -64,17 +64,11 @@ def laid_out(case: Case, result: Result, circuit: Circuit, faults: Faults) -> La
         place = np.where((run < 0) | (at < 0), -1, run * shape[1] + at)
         order = np.argsort(place)
         if np.array_equal(place[order], np.arange(shape[0] * shape[1])):
-            columns = [
-                *table.select_dtypes(["number", "bool"]),
-                *(["proxy"] if name == "base_points" else []),
-            ]
+            columns = [*table.select_dtypes(["number", "bool"]), *(["proxy"] if name == "base_points" else [])]
             arrays.append({column: table[column].to_numpy()[order].reshape(shape) for column in columns})
         else:
             faults.add(
-                "rows",
-                None,
-                name,
-                f"it should have one row for each {key and f'{key} in each '}run of the case",
+                "rows", None, name, f"it should have one row for each {key and f'{key} in each '}run of the case"
             )
     if len(arrays) < 4:
         return None

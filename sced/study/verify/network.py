@@ -21,27 +21,18 @@ class Circuit:
         self.bus_count, count = max(len(self.buses), 1), len(self.branches)
         self.island_count, self.island = self._islands(np.ones(count, bool))
         leaving, entering = (
-            sparse.csr_array((np.ones(count), (end, range(count))), (self.bus_count, count))
-            for end in self.ends
+            sparse.csr_array((np.ones(count), (end, range(count))), (self.bus_count, count)) for end in self.ends
         )
         # One bus in each island has its angle fixed, in place of a balance that the others imply.
         self._balanced = np.ones(self.bus_count)
         self._balanced[np.unique(self.island, return_index=True)[1]] = 0
         reactance = (self.branches.x_pu * self.branches.tap.replace(0, 1)).to_numpy()
-        kirchhoff = [
-            sparse.diags_array(1 - self._balanced),
-            sparse.diags_array(self._balanced) @ (leaving - entering),
-        ]
-        ohm = [
-            (leaving - entering).T,
-            sparse.diags_array(-np.where(abs(reactance) < 1e-12, 1e-12, reactance)),
-        ]
+        kirchhoff = [sparse.diags_array(1 - self._balanced), sparse.diags_array(self._balanced) @ (leaving - entering)]
+        ohm = [(leaving - entering).T, sparse.diags_array(-np.where(abs(reactance) < 1e-12, 1e-12, reactance))]
         try:
             self._system = splu(sparse.block_array([kirchhoff, ohm], format="csc"))
         except RuntimeError:
-            raise InputError(
-                Problem("the network's flows are not determined", "Correct its reactances.")
-            ) from None
+            raise InputError(Problem("the network's flows are not determined", "Correct its reactances.")) from None
 
         terms = case.interfaces[case.interfaces.branch.isin(self.branches.index)]
         interfaces = case.interfaces.groupby("interface").first()
@@ -52,14 +43,9 @@ class Circuit:
         self.emergency_mw = rated.emergency_limit_mw.replace(0, np.nan).fillna(rated.limit_mw).to_numpy()
         kv = case.buses.kv.replace(0, np.nan).to_numpy()
         self.kv = np.fmax(kv[self.ends[0]], kv[self.ends[1]])
-        places = (
-            self.elements.index.get_indexer(terms.interface),
-            self.branches.index.get_indexer(terms.branch),
-        )
+        places = (self.elements.index.get_indexer(terms.interface), self.branches.index.get_indexer(terms.branch))
         shape = (len(self.elements), count)
-        self.weights = (
-            sparse.eye_array(*shape) + sparse.coo_array((terms.weight.to_numpy(), places), shape)
-        ).tocsr()
+        self.weights = (sparse.eye_array(*shape) + sparse.coo_array((terms.weight.to_numpy(), places), shape)).tocsr()
         self.outages: dict[str, Ints] = {}
         for name, branches in case.contingencies.groupby("contingency").branch:
             working = ~self.branches.index.isin(branches)
@@ -72,9 +58,7 @@ class Circuit:
 
     def flows(self, injection_mw: Floats) -> Floats:
         shift = np.outer(100 * np.radians(self.branches.shift_deg), np.ones(injection_mw.shape[1]))
-        return self._system.solve(np.vstack([injection_mw * self._balanced[:, None], shift]))[
-            self.bus_count :
-        ]
+        return self._system.solve(np.vstack([injection_mw * self._balanced[:, None], shift]))[self.bus_count :]
 
     def rerouting(self, contingency: str) -> tuple[Ints, Floats]:
         """The outaged branches, and the share of each one's flow that moves to every branch."""

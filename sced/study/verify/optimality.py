@@ -25,10 +25,7 @@ def check_step(step: int, layout: Layout, circuit: Circuit, faults: Faults) -> N
     congestion -= circuit.island_totals(congestion * reference)
     island_lambda = circuit.island_totals(lmp * reference)
     live = (
-        circuit.island_totals(
-            abs(layout.by_bus["load_mw"]) + layout.at_buses(layout.by_resource["proxy"] != "off")
-        )
-        > 0
+        circuit.island_totals(abs(layout.by_bus["load_mw"]) + layout.at_buses(layout.by_resource["proxy"] != "off")) > 0
     )
     wrong = live & (abs(lmp - island_lambda - congestion) > tolerance)
     message = "its price is {:,.4f}, but system lambda and the shadow prices give {:,.4f}"
@@ -63,18 +60,14 @@ def _check_curves(
 
     curves = layout.result.curves[layout.result.curves.stage == stage]
     run, resource = layout.run_of(curves), layout.resources.get_indexer(curves.resource)
-    points = curves[["mw", "price"]].assign(cell=run * len(layout.resources) + resource)[
-        (run >= 0) & (resource >= 0)
-    ]
+    points = curves[["mw", "price"]].assign(cell=run * len(layout.resources) + resource)[(run >= 0) & (resource >= 0)]
     points = points.sort_values(["cell", "mw", "price"])
     below, above = (_prices_at(points, output_mw + side) for side in (-TOLERANCE_MW, TOLERANCE_MW))
     too_high = (output_mw > ldl_mw + TOLERANCE_MW) & ~(below <= lmp + tolerance)
     too_low = (output_mw < hdl_mw - TOLERANCE_MW) & ~(above >= lmp - tolerance)
     message = f"at {{:,.3f}} MW its {stage} curve is at {{:,.4f}}, but its price is {{:,.4f}}"
     wrong = too_high | too_low
-    faults.where(
-        step + "curves", wrong, layout.resources, message, output_mw, np.where(too_high, below, above), lmp
-    )
+    faults.where(step + "curves", wrong, layout.resources, message, output_mw, np.where(too_high, below, above), lmp)
 
 
 def _prices_at(points: pd.DataFrame, mw: Floats) -> Floats:

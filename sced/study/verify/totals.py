@@ -16,9 +16,7 @@ def check_totals(layout: Layout, circuit: Circuit, faults: Faults) -> None:
     price = by_bus.get("adjusted_lmp", lmp)
     largest = abs(price).max(axis=1, keepdims=True)
 
-    def compare(
-        name: str, given: Floats, expected: Floats, subjects: Sequence[str], tolerance: float | Floats
-    ) -> None:
+    def compare(name: str, given: Floats, expected: Floats, subjects: Sequence[str], tolerance: float | Floats) -> None:
         message = f"{name} is {{:,.4f}}, but should be {{:,.4f}}"
         faults.where("totals", ~(abs(given - expected) <= tolerance), subjects, message, given, expected)
 
