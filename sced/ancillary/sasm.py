@@ -129,7 +129,7 @@ def _clear_reg_down(auction: Auction, awards_mw: dict[int, float], caps: dict[Ke
 
 
 def _underpaid(awards: pd.DataFrame) -> pd.DataFrame:
-    """Accepted offers that the clearing prices pay less than they asked. Each hour of a fixed quantity block stands alone."""
+    """Accepted offers that are paid less than they asked. Each hour of a fixed quantity block stands alone."""
     lots = awards.assign(
         shortfall=awards.mw * (awards.offer_price - awards.mcpc),
         lot=awards.hour.where(awards.block == "fixed_quantity"),

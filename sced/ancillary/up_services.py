@@ -14,7 +14,8 @@ from sced.model.rules import Rules
 # offer evenly over the hours that need it alike.
 _LAST_MW = 1e-3
 _BETWEEN_HOURS_MW = 1e-4
-_OPTIONS = {"mip_rel_gap": 1e-9, "mip_abs_gap": 1e-4}
+# Restarts repeat the root of the search, which is most of the work here: without them it is three times as fast.
+_OPTIONS = {"mip_rel_gap": 1e-9, "mip_abs_gap": 1e-4, "mip_allow_restart": False}
 
 
 def clear_up_services(auction: Auction, rules: Rules) -> tuple[dict[int, float], dict[tuple[int, str], float]]:

@@ -38,7 +38,7 @@ MitigationFunction = Callable[[OfferToMitigate], Curve]
 def two_step(fleet: Fleet, reference_lmp: Floats, flagged: Mask, rules: Rules) -> PairedCurves:
     """Cap at the higher of the Reference LMP and the cap; floor at the lower of it and the floor (6.5.7.3(5))."""
     cap_at_lsl = np.array([curves.cap.price[0] if curves.cap else 0.0 for curves in fleet.curves])
-    level = np.where(flagged, reference_lmp + rules.reference_lmp_margin * cap_at_lsl, np.inf)
+    level = np.where(flagged, reference_lmp + rules.reference_lmp_margin * cap_at_lsl.clip(0), np.inf)
     return mitigate(fleet.caps, level, np.minimum(reference_lmp, [curves.floor for curves in fleet.curves]))
 
 

@@ -69,5 +69,7 @@ def read_toml(path: Path, findings: Findings) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         remedy = 'Write each setting as name = 4.0 or name = "text".'
         raise InputError(Problem(f"not valid TOML: {error}", remedy, str(path))) from None
+    if not fields:
+        raise InputError(Problem("the file is empty", "Start it with format = 1.", str(path)))
     limits.require_known_format(fields.pop("format", limits.FORMAT), str(path))
     return fields

@@ -7,6 +7,7 @@ import pandas as pd
 from sced.model import limits
 from sced.model.conform import cell_problem, report_off_the_clock, report_rows, report_unknown
 from sced.model.errors import Findings, Notice, quoted, suggest
+from sced.model.names import lookalikes
 from sced.model.resource import STATUSES
 
 Tables = Mapping[str, pd.DataFrame]
@@ -24,6 +25,14 @@ _REFERENCES = [
         for table in ("offers", "heat_rates", "monthly_output", "telemetry", "overrides")
     ),
 ]
+_GROUP_NAMES = [
+    ("resources", "owner"),
+    ("resources", "qse"),
+    ("buses", "hub"),
+    ("buses", "zone"),
+    ("contingencies", "contingency"),
+    ("interfaces", "interface"),
+]
 
 
 def check_case(tables: Tables, findings: Findings) -> None:
@@ -31,6 +40,7 @@ def check_case(tables: Tables, findings: Findings) -> None:
     buses = tables["buses"]
     limits.require_at_most(len(buses), limits.BUSES, "buses", buses.attrs["source"])
     _check_references(tables, findings)
+    _notice_lookalikes(tables, findings)
     _check_branches(tables["branches"], findings)
     _check_interfaces(tables["interfaces"], tables["branches"], findings)
     _check_resources(tables["resources"], tables["telemetry"], findings)
@@ -58,6 +68,13 @@ def _check_references(tables: Tables, findings: Findings) -> None:
         unreadable = len(known) and known.isna().all() and name != "zone"
         if len(tables[table]) and not unreadable and not (one_bus and name == "bus"):
             report_unknown(tables[table], column, known, name, findings)
+
+
+def _notice_lookalikes(tables: Tables, findings: Findings) -> None:
+    """No other table lists these names, so a slip in one would split an owner or a hub in two unseen."""
+    for table, column in _GROUP_NAMES:
+        for one, other in lookalikes(tables[table][column].dropna().unique().tolist() if len(tables[table]) else []):
+            findings.notices.append(Notice("name", other, f"this {column} is taken to be different from '{one}'"))
 
 
 def _check_branches(branches: pd.DataFrame, findings: Findings) -> None:

@@ -7,7 +7,7 @@ from sced.model.schema import Column, Schema, name_column
 
 _INTERVAL = Column("interval", "time", required=True)
 _COMPETITIVE = Column("competitive", "flag")
-_MAX_SHADOW_PRICE = Column("max_shadow_price", unit="$/MW", minimum=0)
+_MAX_SHADOW_PRICE = Column("max_shadow_price", unit="$/MWh", minimum=0.01)
 _MW = Column("mw", required=True)
 _FUEL_SHARES = tuple(Column(name, minimum=0, maximum=100) for name in ("fip_percent", "fop_percent"))
 SERVICE = Column("service", "text", required=True, choices=("reg_up", "reg_down", "rrs", "non_spin"))

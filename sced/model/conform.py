@@ -20,7 +20,7 @@ from sced.model.errors import Findings, Problem, quoted, suggest
 from sced.model.names import header_key
 from sced.model.schema import Column, Schema
 
-_REMARKS = {"note", "notes", "comment", "comments", "description"}
+_REMARKS = {"note", "notes", "remark", "remarks", "comment", "comments", "description"}
 TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
 _DTYPES: dict[str, Any] = {
     "text": TEXT,

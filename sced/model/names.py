@@ -3,11 +3,22 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from unicodedata import normalize
 
 
 def header_key(header: object) -> str:
     """A header or a choice without its case, spacing and punctuation: `HSL (MW)` is `hslmw`."""
     return re.sub(r"[\W_]", "", str(header).lower().replace("%", "percent"))
+
+
+def lookalikes(names: Iterable[str]) -> list[tuple[str, str]]:
+    """Pairs of names that differ only in case, spacing or a full stop, and so are probably meant to be one."""
+    first: dict[str, str] = {}
+    pairs = [
+        (first.setdefault("".join(normalize("NFKC", name).casefold().split()).rstrip("."), name), name)
+        for name in names
+    ]
+    return [(one, other) for one, other in pairs if one != other]
 
 
 def numbered(names: Iterable[str]) -> list[str]:

@@ -74,10 +74,10 @@ class Rules(BaseModel):
     shortfall_price: Positive | Literal["swcap"]
     shortfall_adder: NonNegative
     surplus_price: NonNegative
-    max_shadow_price_base_case: NonNegative
-    max_shadow_price_high_kv: NonNegative
-    max_shadow_price_medium_kv: NonNegative
-    max_shadow_price_low_kv: NonNegative
+    max_shadow_price_base_case: Positive
+    max_shadow_price_high_kv: Positive
+    max_shadow_price_medium_kv: Positive
+    max_shadow_price_low_kv: Positive
     high_kv_above: NonNegative
     medium_kv_from: NonNegative
 

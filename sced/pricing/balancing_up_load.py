@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from sced.model.conform import report_off_the_clock
+from sced.model.conform import cell_problem, report_off_the_clock
 from sced.model.errors import Findings
+from sced.model.names import lookalikes
 from sced.model.rules import Rules
 from sced.model.schema import Column, Schema, name_column
 from sced.pricing.settlement import INTERVAL_SECONDS
@@ -25,6 +26,9 @@ def capacity_payments(deployments: pd.DataFrame, rules: Rules) -> pd.DataFrame:
     """The hour's Non-Spin price for a deployment's first interval, and a share of it for each beyond an hour."""
     findings = Findings()
     report_off_the_clock(deployments, "interval", INTERVAL_SECONDS // 60, findings)
+    for one, other in lookalikes(deployments.resource.unique().tolist()):
+        row, message = deployments.index[deployments.resource == other][0], f"'{other}' is nearly the same as '{one}'"
+        findings.problems.append(cell_problem(deployments, row, "resource", message, "Spell each load's name one way."))
     findings.raise_problems()
     rows = deployments[deployments.mw > 0].sort_values(["resource", "interval"], ignore_index=True)
     first = rows.groupby("resource").interval.diff() != pd.Timedelta(seconds=INTERVAL_SECONDS)

@@ -93,8 +93,8 @@ def pyomo_model(
 ) -> Any:
     """One step's linear program as a Pyomo model, with blocks cut finely around the answer.
 
-    It holds the constraints that bind, and those loaded to half their limits in the base case. To add a constraint and keep the answer exact and
-    secure, pass `constraints` to `run` instead.
+    It holds the constraints that bind, and those loaded to half their limits in the base case. To add a
+    constraint and keep the answer exact and secure, pass `constraints` to `run` instead.
     """
     from sced.solver.pyomo_engine import model_around
 

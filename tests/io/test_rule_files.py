@@ -33,6 +33,7 @@ def test_a_printed_rule_set_reads_back(name, tmp_path):
         ('extends = "ercot2012"', "Did you mean 'ercot-2012'?"),
         ("mitigated_offer_floors.wnd = 3", "Did you mean 'wind'?"),
         ("shortfall_steps = [[5, 300], [10, 250]]", "must rise"),
+        ("", "the file is empty"),
         ("format = 7", "mine.toml: format 7 is newer"),
     ],
 )

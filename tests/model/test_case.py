@@ -92,3 +92,8 @@ def test_an_edit_in_place_takes_effect_and_is_checked():
 def test_cases_and_results_can_be_pickled():
     result = pickle.loads(pickle.dumps(solved(case_of(UNITS, loads={"A": 50}))))
     assert lmps(result) == lmps(solved(result.case)) == near({"A": 20})
+
+
+def test_owners_spelt_two_ways_get_a_notice():
+    case = case_of({"G": ("A", 9, 5, {"owner": "Metro Power"}), "H": ("A", 9, 5, {"owner": "METRO  POWER."})})
+    assert "this owner is taken to be different from 'Metro Power'" in str(case.notices[0])
