@@ -7,13 +7,16 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from sced.ancillary.offer_checks import rejected_service_offers
-from sced.model.conform import report_rows
+from sced.model.cell_faults import report_rows
 from sced.model.errors import Findings, Problem
 from sced.model.frames import records
 from sced.model.rules import Rules
 from sced.model.service_market import ServiceMarket
 
 UP_SERVICES = ("reg_up", "rrs", "non_spin")
+ROUNDING_MW = 1e-6
+Key = tuple[int, str]
+"""An hour, by its position, and a service."""
 
 
 class Lot(NamedTuple):
@@ -30,7 +33,7 @@ class Lot(NamedTuple):
 @dataclass(frozen=True)
 class Auction:
     hours: list[pd.Timestamp]
-    requirements: dict[tuple[int, str], Any]
+    requirements: dict[Key, Any]
     lots: list[Lot]
     shared: dict[tuple[int, ...], float]
     """Sets of lots that draw on one capacity in some hour, and its MW."""

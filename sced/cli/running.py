@@ -36,14 +36,12 @@ def run(
     strict: Annotated[bool, typer.Option("--strict", help="Make a rejected offer an error.")] = False,
 ) -> None:
     """Run the two-step SCED for each of a case's intervals."""
-    import pandas as pd
-
     from sced.dispatch.options import Options
     from sced.io.long_run import LongRun
     from sced.market.simulation import Simulation
     from sced.market.tables import in_batches
     from sced.model.result import TABLES, Result
-    from sced.report import run_text
+    from sced.report.run_text import Printout, where_all_are
     from sced.report.terminal import print_json, print_sections, progress
 
     if unknown := set(omit or []) - set(_OMITTABLE):
@@ -59,28 +57,17 @@ def run(
         if done := long_run.state.carry.runs_done:
             print(f"notice: resuming after run {done:,} of {simulation.run_count:,}", file=sys.stderr)
 
-    notices: dict[Notice, None] = {}
-    outline = run_text.SeriesOutline()
-    printed: dict[str, list[pd.DataFrame]] = {table: [] for table in tables if as_json and table != "curves"}
+    printout = Printout([table for table in tables if as_json and table != "curves"])
     with progress("Runs", simulation.run_count) as advance:
         for result in batches:
-            notices |= dict.fromkeys(run_text.result_notices(result))
-            for table, parts in printed.items():
-                parts.append(getattr(result, table))
-            if simulation.run_count > 1:
-                outline.add(result)
-            sections = run_text.one_run if simulation.run_count == 1 else outline.sections
+            printout.add(result)
             advance(len(result.summary))
-
-    files = (lambda table: Path(out or "") / f"{table}.{'parquet' if parquet else 'csv'}") if out else None
-    show_notices(notices, f"all are in {files('notices')}" if files else "--out DIR writes them all")
+    pattern = str(out / f"TABLE.{'parquet' if parquet else 'csv'}") if out else None
+    show_notices(printout.notices, where_all_are("notices", pattern))
     if as_json:
-        print_json(
-            {"case": simulation.case.name, "rules": simulation.rules.name}
-            | {t: pd.concat(p) for t, p in printed.items()}
-        )
+        print_json({"case": simulation.case.name, "rules": simulation.rules.name} | printout.whole_tables())
     else:
-        print_sections(*sections(result, files))
+        print_sections(*printout.sections(pattern))
 
 
 @app.command()
@@ -113,7 +100,8 @@ def monthly(
 ) -> None:
     """Summarise binding and violated constraints, and manual overrides, by month."""
     from sced.io.writing import write_table
-    from sced.report.terminal import print_json, print_sections, table_text
+    from sced.report.study_text import monthly_sections
+    from sced.report.terminal import print_json, print_sections
     from sced.study import monthly
 
     summary = monthly.monthly(*results)
@@ -121,24 +109,5 @@ def monthly(
         write_table(out, summary.constraints)
     if as_json:
         print_json(vars(summary))
-        return
-    names = (
-        "month",
-        "constraint",
-        "contingency",
-        "hours binding",
-        "violated",
-        "worst MW",
-        "mean price",
-        "highest",
-        "rent $",
-        "comment",
-    )
-    print_sections(
-        table_text(
-            "Constraints (shadow prices in $/MWh)",
-            summary.constraints,
-            dict(zip(summary.constraints, names, strict=True)),
-        ),
-        table_text("Manual overrides", summary.overrides),
-    )
+    else:
+        print_sections(*monthly_sections(summary))

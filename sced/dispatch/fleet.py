@@ -11,7 +11,7 @@ import numpy as np
 from sced.dispatch.conditions import Conditions
 from sced.model.arrays import Floats, Mask
 from sced.model.case import Case
-from sced.model.conform import cell_problem
+from sced.model.cell_faults import cell_problem
 from sced.model.curve import Point
 from sced.model.errors import Findings, Notice, Problem
 from sced.model.frames import row_tuples

@@ -5,7 +5,7 @@ import pandas as pd
 
 from sced.model.arrays import Floats, Ints
 from sced.model.case import Case
-from sced.model.conform import cell_problem
+from sced.model.cell_faults import cell_problem
 from sced.model.errors import InputError, Notice
 from sced.model.network import Network
 

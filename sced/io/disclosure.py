@@ -11,7 +11,8 @@ from sced.io.flagged_times import flagged_times
 from sced.io.table import read_text_table
 from sced.model import limits
 from sced.model.arrays import Floats, Ints
-from sced.model.conform import cell_problem, conform, report_rows
+from sced.model.cell_faults import cell_problem, report_rows
+from sced.model.conform import conform
 from sced.model.curve import Point
 from sced.model.errors import Findings, Notice, quoted
 from sced.model.names import header_key

@@ -5,8 +5,8 @@ from datetime import UTC
 import pandas as pd
 
 from sced.model import cells
+from sced.model.cell_faults import cell_problem
 from sced.model.clock import CENTRAL, central_instant
-from sced.model.conform import cell_problem
 from sced.model.errors import Findings, quoted
 
 

@@ -8,7 +8,8 @@ import pandas as pd
 from sced.io.flagged_times import flagged_times
 from sced.io.result_files import load_result
 from sced.io.table import read_text_table
-from sced.model.conform import cell_problem, conform, report_off_the_clock, report_rows
+from sced.model.cell_faults import cell_problem, report_off_the_clock, report_rows
+from sced.model.conform import conform
 from sced.model.errors import Findings, InputError, quoted, suggest
 from sced.model.names import header_key
 from sced.model.result import Result

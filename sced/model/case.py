@@ -12,7 +12,8 @@ import pandas as pd
 from sced.model import limits
 from sced.model.case_checks import check_case
 from sced.model.case_schemas import CASE_SCHEMAS
-from sced.model.conform import conform, report_rows
+from sced.model.cell_faults import report_rows
+from sced.model.conform import conform
 from sced.model.errors import Findings, InputError, Notice, Problem, quoted, suggest
 from sced.model.settings import Settings
 from sced.model.validation import validated

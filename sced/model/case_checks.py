@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from sced.model import limits
-from sced.model.conform import cell_problem, report_off_the_clock, report_rows, report_unknown
+from sced.model.cell_faults import cell_problem, report_off_the_clock, report_rows, report_unknown
 from sced.model.errors import Findings, Notice, quoted, suggest
 from sced.model.names import lookalikes
 from sced.model.resource import STATUSES

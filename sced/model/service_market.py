@@ -10,7 +10,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from sced.model import cells
 from sced.model.case_schemas import RESPONSIBILITIES, SERVICE
-from sced.model.conform import conform, report_off_the_clock, report_rows, report_unknown
+from sced.model.cell_faults import report_off_the_clock, report_rows, report_unknown
+from sced.model.conform import conform
 from sced.model.errors import Findings, InputError, Notice
 from sced.model.schema import Column, Schema, name_column
 from sced.model.settings import Positive

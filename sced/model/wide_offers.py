@@ -9,7 +9,8 @@ import pandas as pd
 from sced.model import limits
 from sced.model.arrays import Floats, Mask
 from sced.model.case_schemas import OFFERS
-from sced.model.conform import cell_problem, conform, report_rows
+from sced.model.cell_faults import cell_problem, report_rows
+from sced.model.conform import conform
 from sced.model.errors import Findings
 from sced.model.names import header_key
 from sced.model.schema import Column, Schema

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sced.model.conform import cell_problem, report_off_the_clock
+from sced.model.cell_faults import cell_problem, report_off_the_clock
 from sced.model.errors import Findings
 from sced.model.names import lookalikes
 from sced.model.rules import Rules

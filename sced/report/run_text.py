@@ -1,6 +1,6 @@
 """A result as a short text: one run in full, or a series in outline."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -12,8 +12,6 @@ from sced.report.plain import printable
 from sced.report.terminal import table_text
 
 TOP_ROWS = 12
-Files = Callable[[str], object] | None
-"""Gives the file that holds a table, if the result is being written."""
 
 
 def result_notices(result: Result) -> Iterable[Notice]:
@@ -26,11 +24,12 @@ def _largest_first(table: pd.DataFrame, size: pd.Series) -> pd.DataFrame:
     return table if len(table) <= TOP_ROWS else table.loc[size.abs().sort_values(ascending=False, kind="stable").index]
 
 
-def _where(table: str, files: Files) -> str:
-    return f"all are in {files(table)}" if files else "--out DIR writes them all"
+def where_all_are(table: str, pattern: str | None) -> str:
+    """`pattern` is the path of the result's files with TABLE for a table's name, if they are being written."""
+    return f"all are in {table.join(pattern.rsplit('TABLE', 1))}" if pattern else "--out DIR writes them all"
 
 
-def one_run(result: Result, files: Files) -> list[str]:
+def _one_run(result: Result, pattern: str | None) -> list[str]:
     """Base points, LMPs before and after mitigation, binding constraints, and who was mitigated."""
     summary, fleet, lmps = result.summary.iloc[0], result.base_points, result.lmps
     headline = [
@@ -50,7 +49,7 @@ def one_run(result: Result, files: Files) -> list[str]:
     tested = result.competitiveness.assign(name=constraint_labels(result.competitiveness))
 
     def section(title: str, name: str, table: pd.DataFrame, size: pd.Series, headers: dict[str, str]) -> str:
-        return table_text(title, _largest_first(table, size), headers, top=TOP_ROWS, rest=_where(name, files))
+        return table_text(title, _largest_first(table, size), headers, top=TOP_ROWS, rest=where_all_are(name, pattern))
 
     return [
         "\n".join(headline),
@@ -108,7 +107,7 @@ def one_run(result: Result, files: Files) -> list[str]:
 
 
 @dataclass
-class SeriesOutline:
+class _SeriesOutline:
     """Gathers what is printed for a series, a batch of runs at a time."""
 
     runs: list[pd.DataFrame] = field(default_factory=list)
@@ -128,7 +127,7 @@ class SeriesOutline:
         ]
         self.mitigated = [_merged([*self.mitigated, mitigated], "resource", runs="sum", mw="max")]
 
-    def sections(self, result: Result, files: Files) -> list[str]:
+    def sections(self, result: Result, pattern: str | None) -> list[str]:
         runs = pd.concat(self.runs, ignore_index=True)
         hours = runs.minutes / 60
         shown = runs.iloc[:: -(-len(runs) // TOP_ROWS)]
@@ -158,14 +157,47 @@ class SeriesOutline:
         return [
             "\n".join(headline),
             table_text(f"{some} (MW, $/MWh)", shown, prices)
-            + f"\n  {printable(_where('summary', files))}" * (len(shown) < len(runs)),
+            + f"\n  {printable(where_all_are('summary', pattern))}" * (len(shown) < len(runs)),
             table_text(
-                "Binding constraints", self.constraints[0], binding, top=TOP_ROWS, rest=_where("constraints", files)
+                "Binding constraints",
+                self.constraints[0],
+                binding,
+                top=TOP_ROWS,
+                rest=where_all_are("constraints", pattern),
             ),
-            table_text("Mitigated", self.mitigated[0], mitigated, top=TOP_ROWS, rest=_where("base_points", files)),
+            table_text(
+                "Mitigated", self.mitigated[0], mitigated, top=TOP_ROWS, rest=where_all_are("base_points", pattern)
+            ),
         ]
 
 
 def _merged(tables: list[pd.DataFrame], key: str, **ways: str) -> pd.DataFrame:
     merged = pd.concat([table[[key, *ways]] for table in tables]).groupby(key, as_index=False).agg(ways)
     return merged.sort_values("runs", ascending=False, kind="stable")
+
+
+class Printout:
+    """What `sced run` prints, gathered a batch of runs at a time. Only the `kept` tables are held whole."""
+
+    def __init__(self, kept: Iterable[str]) -> None:
+        self.notices: dict[Notice, None] = {}
+        self._kept: dict[str, list[pd.DataFrame]] = {table: [] for table in kept}
+        self._outline = _SeriesOutline()
+        self._runs = 0
+
+    def add(self, result: Result) -> None:
+        self._last, self._runs = result, self._runs + len(result.summary)
+        self.notices |= dict.fromkeys(result_notices(result))
+        for table, parts in self._kept.items():
+            parts.append(getattr(result, table))
+        if self._runs > 1:
+            self._outline.add(result)
+        else:
+            # A resumed run's tables are read from files that are about to be moved.
+            _ = result.base_points, result.lmps, result.constraints, result.competitiveness
+
+    def whole_tables(self) -> dict[str, pd.DataFrame]:
+        return {table: pd.concat(parts) for table, parts in self._kept.items()}
+
+    def sections(self, pattern: str | None) -> list[str]:
+        return (_one_run if self._runs == 1 else self._outline.sections)(self._last, pattern)

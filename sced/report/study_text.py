@@ -1,4 +1,4 @@
-"""The studies as text: compare, stress, sweep, check and replay."""
+"""The studies as text: compare, stress, sweep, check, replay and monthly."""
 
 import pandas as pd
 
@@ -7,6 +7,7 @@ from sced.report.plain import printable
 from sced.report.terminal import table_text
 from sced.study.accounts import METRICS
 from sced.study.compare import Comparison
+from sced.study.monthly import MonthlySummary
 from sced.study.regression import Check
 from sced.study.replay import Replay
 from sced.study.stress import Stress
@@ -189,3 +190,16 @@ def replay_sections(replay: Replay) -> list[str]:
         if len(unmatched)
         else "",
     ]
+
+
+def monthly_sections(summary: MonthlySummary) -> list[str]:
+    headers = {name: name for name in summary.constraints} | {
+        "hours_binding": "hours binding",
+        "hours_violated": "violated",
+        "worst_violation_mw": "worst MW",
+        "mean_shadow_price": "mean price",
+        "highest_shadow_price": "highest",
+        "congestion_rent": "rent $",
+    }
+    constraints = table_text("Constraints (shadow prices in $/MWh)", summary.constraints, headers)
+    return [constraints, table_text("Manual overrides", summary.overrides)]

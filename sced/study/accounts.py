@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sced.dispatch.two_step import lmps
-from sced.market import rows
+from sced.market import measures, rows
 from sced.market.simulation import SettledRun, Simulation
 from sced.model.errors import Notice
 from sced.solver.loop import solve
@@ -57,7 +57,7 @@ def accounts(simulation: Simulation, advance: Callable[[int], None] = lambda _: 
                 sums[part][name] += value * run.conditions.minutes / 60
         hours, highest = hours + run.conditions.minutes / 60, max(highest, run.lmp.max())
         bases = np.where(run.fleet.on_line, [cost.basis for cost in costs.costs], bases)
-        notices |= dict.fromkeys(rows.run_notices(run))
+        notices |= dict.fromkeys(measures.run_notices(run))
         advance(1)
 
     means = {part: {name: value / hours for name, value in values.items()} for part, values in sums.items()}
@@ -80,12 +80,12 @@ def accounts(simulation: Simulation, advance: Callable[[int], None] = lambda _: 
 
 def _one_run(settled: SettledRun, costs: FleetCosts, at_cost_lmp: np.ndarray) -> dict[str, dict[str, Any]]:
     run, summary = settled.run, rows.summary(settled)
-    output_mw, mitigated_mw = run.steps.final.output_mw, rows.mitigated_mw(run)
+    output_mw, mitigated_mw = run.steps.final.output_mw, measures.mitigated_mw(run)
     price, cost = settled.price[run.grid.grid.resource_bus], costs.of_output(output_mw)
     excess = run.lmp - at_cost_lmp
     return {
         "totals": {name: summary[name][0] for name in METRICS.keys() & summary.keys()}
-        | {"violation_mw": rows.violations_mw(run).sum()},
+        | {"violation_mw": measures.violations_mw(run).sum()},
         "resources": {
             "base_point_mw": output_mw,
             "price": price,
@@ -98,6 +98,6 @@ def _one_run(settled: SettledRun, costs: FleetCosts, at_cost_lmp: np.ndarray) ->
         "buses": {
             "lmp": run.lmp,
             "at_cost_lmp": at_cost_lmp,
-            "under_mitigation": np.where(excess > 1e-5, excess, 0) * rows.served_load_mw(run).clip(0),
+            "under_mitigation": np.where(excess > 1e-5, excess, 0) * measures.served_load_mw(run).clip(0),
         },
     }

@@ -107,3 +107,11 @@ def test_a_result_of_a_newer_format_is_refused_and_kept(cli):
 def test_tables_can_be_left_out(cli):
     cli("run", "pjm5", "--out", "out", "--omit", "curves")
     assert "no curves table" in cli("verify", "pjm5", "out").err
+
+
+def test_a_single_run_stopped_at_the_last_moment_resumes(cli, monkeypatch):
+    with monkeypatch.context() as patched:
+        patched.setattr(long_run, "write_origin", lambda *_: Path("/dev/null/full").mkdir())
+        assert cli("run", "pjm5", "--out", "out").code == 2
+    code, out, err = cli("run", "pjm5", "--out", "out")
+    assert (code, "resuming" in err, "17,479.90" in out) == (0, True, True)

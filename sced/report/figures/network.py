@@ -10,50 +10,11 @@ from sced.model.case import Case
 from sced.model.money import dollars, number
 from sced.model.network import Network
 from sced.model.result import Result
-from sced.report.figures.theme import GREY, INK, RED, Figure, figure, label, values
+from sced.report.figures.positions import positions
+from sced.report.figures.theme import BLUE, GREY, INK, RED, Figure, figure, label, values
 
 _LABELLED_BUSES = 12
 _SMALL_BRANCHES = 150
-_SPRING_BUSES = 3000
-
-
-def positions(case: Case, network: Network) -> Floats:
-    """Each bus's x and y: from its coordinates if every bus has them, else laid out by networkx."""
-    import networkx as nx
-
-    latitude, longitude = case.buses.latitude.to_numpy(), case.buses.longitude.to_numpy()
-    if len(latitude) and not np.isnan(latitude + longitude).any():
-        return np.column_stack([longitude * np.cos(np.radians(latitude.mean())), latitude])
-    graph = nx.empty_graph(len(network.buses))
-    graph.add_edges_from(zip(network.from_bus.tolist(), network.to_bus.tolist(), strict=True))
-    # Islands are chained together for the layout, or they would fly apart.
-    nx.add_path(graph, [min(island) for island in nx.connected_components(graph)])
-    if len(graph) <= 2:
-        return np.array([[0.0, 0.0], [1.0, 0.0]])[: len(graph)]
-    if len(graph) <= _SMALL_BRANCHES:
-        placed = nx.kamada_kawai_layout(graph)
-    else:
-        placed = dict(enumerate(_by_distance(graph)))
-        if len(graph) <= _SPRING_BUSES:
-            placed = nx.spring_layout(
-                graph, pos=placed, iterations=15, k=0.3 / len(graph) ** 0.5, seed=0, method="force"
-            )
-    return np.array([placed[bus] for bus in range(len(graph))])
-
-
-def _by_distance(graph: Any) -> Floats:
-    """Positions in the unit square that keep distances from a few far-apart buses (pivot scaling)."""
-    import networkx as nx
-
-    hops, pivot = [], 0
-    for _ in range(20):
-        lengths = nx.single_source_shortest_path_length(graph, pivot)
-        hops.append([lengths[bus] for bus in range(len(graph))])
-        pivot = int(np.min(hops, axis=0).argmax())
-    squares = np.square(hops, dtype=float).T
-    centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
-    axes = np.linalg.svd(centred, full_matrices=False)[0][:, :2]
-    return (axes - axes.min(axis=0)) / np.ptp(axes, axis=0)
 
 
 class NetworkMap:
@@ -61,6 +22,7 @@ class NetworkMap:
 
     def __init__(self, case: Case) -> None:
         self._network = network = Network.of(case)
+        self._labelled, self._small = len(network.buses) <= _LABELLED_BUSES, network.branch_count <= _SMALL_BRANCHES
         self._place = place = positions(case, network)
         self._ends = place[network.from_bus], place[network.to_bus]
         self._middle = (self._ends[0] + self._ends[1]) / 2
@@ -81,88 +43,90 @@ class NetworkMap:
         return {"type": "scatter", "mode": "lines", "name": name} | self._points(path.reshape(-1, 2)) | style
 
     def figure(self, run: Result, step: int) -> Figure:
-        """Both steps share one colour scale, so that switching between them shows the change."""
-        network, price = self._network, run.lmps["lmp" if step == 2 else "reference_lmp"].to_numpy()
+        price = run.lmps["lmp" if step == 2 else "reference_lmp"].to_numpy()
         flow_mw = run.flows["flow_mw" if step == 2 else "reference_flow_mw"].to_numpy()
-        small = network.branch_count <= _SMALL_BRANCHES
-        binding = network.elements.get_indexer(run.constraints.constraint[run.constraints.step == step])
-        element, branch, _ = network.interface_terms
-        binding = np.union1d(binding[binding < network.branch_count], branch[np.isin(element, binding)])
-        both = run.lmps[["lmp", "reference_lmp"]].to_numpy()
-        low, high = np.percentile(both, [0, 100] if small else [1, 99])
-        marker = {
-            "size": 22 if len(price) <= _LABELLED_BUSES else 13 if small else 5,
-            "color": values(price),
-            "colorscale": "Viridis",
-            "cmin": round(low, 2) - (high - low < 0.5),
-            "cmax": round(high, 2) + (high - low < 0.5),
-            "line": {"color": "white", "width": 1.5 if small else 0},
-            "colorbar": {"title": {"text": "$/MWh"}, "thickness": 12, "len": 0.8, "outlinewidth": 0, "xpad": 2},
-        }
-        hover = {"hovertemplate": "%{text}<br>%{marker.color:,.2f} $/MWh<extra></extra>", "showlegend": False}
-        buses = {"type": "scatter", "mode": "markers", "marker": marker} | self._buses | hover
-        widths = np.ceil(3 * abs(flow_mw) / abs(flow_mw).max(initial=1e-9)).clip(1)
-        lines = (
-            [self._lines(np.flatnonzero(widths == width), "branch", GREY, width) for width in (1, 2, 3)]
-            if small
-            else [self._all_lines]
-        )
-        traces = [*lines, self._lines(binding, "binding", RED, 5 if small else 4), self._flows(flow_mw, small)]
-        traces = [*traces, buses] if small else [*lines, traces[-1], buses, traces[-2]]
+        buses, binding = self._priced_buses(price, run), self._binding(run, step)
+        if self._small:
+            widths = np.ceil(3 * abs(flow_mw) / abs(flow_mw).max(initial=1e-9)).clip(1)
+            lines = [self._lines(np.flatnonzero(widths == width), "branch", GREY, width) for width in (1, 2, 3)]
+            traces = [*lines, binding, self._flows(flow_mw), buses]
+        else:
+            traces = [self._all_lines, self._flows(flow_mw), buses, binding]
         span = np.ptp(self._place, axis=0).max() or 1.0
-        pads = span * np.array([0.25, 0.25] if len(price) <= _LABELLED_BUSES else [0.04, 0.11])
+        pads = span * np.array([0.25, 0.25] if self._labelled else [0.04, 0.11])
         xaxis, yaxis = (
             {"visible": False, "range": values([ends.min() - pad, ends.max() + pad], 4)}
             for ends, pad in zip(self._place.T, pads, strict=True)
         )
-        notes = self._notes(price, flow_mw, run.flows.limit_mw)
-        height = 240 if len(price) <= 2 else 400 if len(price) <= _LABELLED_BUSES else 560
-        return figure(
-            traces, "", "", height, xaxis=xaxis, yaxis=yaxis | {"scaleanchor": "x"}, annotations=notes, showlegend=True
-        )
+        layout: dict[str, Any] = {
+            "xaxis": xaxis,
+            "yaxis": yaxis | {"scaleanchor": "x"},
+            "annotations": self._notes(price, flow_mw, run.flows.limit_mw),
+            "shapes": [self._pointer(*callout) for callout in self._callouts(price)],
+            "showlegend": True,
+        }
+        return figure(traces, "", "", 240 if len(price) <= 2 else 400 if self._labelled else 560, **layout)
 
-    def _flows(self, flow_mw: Floats, arrows: bool) -> dict[str, Any]:
+    def _priced_buses(self, price: Floats, run: Result) -> dict[str, Any]:
+        """Both steps share one colour scale, so that switching between them shows the change."""
+        low, high = np.percentile(run.lmps[["lmp", "reference_lmp"]], [0, 100] if self._small else [1, 99])
+        marker = {
+            "size": 22 if self._labelled else 13 if self._small else 5,
+            "color": values(price),
+            "colorscale": "Viridis",
+            "cmin": round(low, 2) - (high - low < 0.5),
+            "cmax": round(high, 2) + (high - low < 0.5),
+            "line": {"color": "white", "width": 1.5 if self._small else 0},
+            "colorbar": {"title": {"text": "$/MWh"}, "thickness": 12, "len": 0.8, "outlinewidth": 0, "xpad": 2},
+        }
+        hover = {"hovertemplate": "%{text}<br>%{marker.color:,.2f} $/MWh<extra></extra>", "showlegend": False}
+        return {"type": "scatter", "mode": "markers", "marker": marker} | self._buses | hover
+
+    def _binding(self, run: Result, step: int) -> dict[str, Any]:
+        """The branches that bind, alone or as part of an interface."""
+        network = self._network
+        elements = network.elements.get_indexer(run.constraints.constraint[run.constraints.step == step])
+        interface, branch, _ = network.interface_terms
+        branches = np.union1d(elements[elements < network.branch_count], branch[np.isin(interface, elements)])
+        return self._lines(branches, "binding", RED, 5 if self._small else 4)
+
+    def _flows(self, flow_mw: Floats) -> dict[str, Any]:
         """A point on each branch that gives its flow, drawn on a small network as an arrow."""
-        across, up = (self._ends[1] - self._ends[0]).T * np.sign(flow_mw)
         marker: dict[str, Any] = {"size": 3, "opacity": 0}
-        if arrows:
-            marker = {
-                "symbol": "arrow-wide",
-                "size": values(12 * (abs(flow_mw) > 0.05)),
-                "angle": values(np.degrees(np.arctan2(across, up)), 0),
-                "color": INK,
-                "opacity": 1,
-            }
+        if self._small:
+            across, up = (self._ends[1] - self._ends[0]).T * np.sign(flow_mw)
+            size, angle = values(12 * (abs(flow_mw) > 0.05)), values(np.degrees(np.arctan2(across, up)), 0)
+            marker = {"symbol": "arrow", "size": size, "angle": angle, "color": INK, "opacity": 1}
         hover = {"customdata": values(abs(flow_mw), 1), "hovertemplate": "%{text}<br>%{customdata:,} MW<extra></extra>"}
         return {"type": "scatter", "mode": "markers", "marker": marker, "showlegend": False} | self._middles | hover
+
+    def _callouts(self, price: Floats) -> list[tuple[int, Floats]]:
+        """On a larger network, the cheapest and the dearest bus, each with a place for its label clear of the rest."""
+        if self._labelled or np.ptp(price) < 0.005:
+            return []
+        low, high = self._place.min(axis=0), self._place.max(axis=0)
+        clear = 0.07 * (high - low).max()
+        buses = sorted((int(price.argmin()), int(price.argmax())), key=lambda bus: self._place[bus, 1])
+        across = np.clip(self._place[buses, 0] + clear, low[0] + 2 * clear, high[0] - 2 * clear)
+        return list(zip(buses, np.column_stack([across, [low[1] - clear, high[1] + clear]]), strict=True))
+
+    def _pointer(self, bus: int, end: Floats) -> dict[str, Any]:
+        ends = dict(zip(("x0", "y0", "x1", "y1"), values([*self._place[bus], *end], 4), strict=True))
+        return {"type": "line", "line": {"color": BLUE, "width": 1, "dash": "dot"}} | ends
 
     def _notes(self, price: Floats, flow_mw: Floats, limit_mw: pd.Series) -> list[dict[str, Any]]:
         """Every price and flow on a very small network; on any other, the highest and lowest price."""
 
         def note(place: Floats, text: str, **style: Any) -> dict[str, Any]:
             x, y = values(place, 4)
-            return {"x": x, "y": y, "text": text, "showarrow": False, "bgcolor": "rgba(255,255,255,0.85)"} | style
+            return {"x": x, "y": y, "text": text, "showarrow": False, "bgcolor": "white"} | style
 
         def priced(bus: int) -> str:
-            return (
-                f"<b>{label(self._network.buses[bus], short=True)}</b><br>{dollars(price[bus]).replace('$', '&#36;')}"
-            )
+            return f"<b>{label(self._network.buses[bus], short=True)}</b><br>{dollars(price[bus])}"
 
         middle = (self._place.min(axis=0) + self._place.max(axis=0)) / 2
-        if len(price) > _LABELLED_BUSES:
-            extremes = (
-                sorted({int(price.argmin()), int(price.argmax())}, key=lambda bus: self._place[bus, 1])
-                if np.ptp(price) > 0.005
-                else []
-            )
-            # The labels stand below and above the network, with a line to each bus.
-            clear = 0.07 * np.ptp(self._place, axis=0).max()
-            heights = values([self._place[:, 1].min() - clear, self._place[:, 1].max() + clear], 4)
-            pointer = {"showarrow": True, "arrowhead": 0, "arrowwidth": 1, "ax": 0, "ayref": "y", "standoff": 4}
-            return [
-                note(self._place[bus], priced(bus).replace("<br>", " "), ay=height, **pointer)
-                for bus, height in zip(extremes, heights, strict=False)
-            ]
+        if not self._labelled:
+            return [note(end, priced(bus).replace("<br>", " ")) for bus, end in self._callouts(price)]
         notes = [
             note(place, priced(bus), yshift=31 if place[1] >= middle[1] else -31)
             for bus, place in enumerate(self._place)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sced.dispatch.consecutive import Run
-from sced.market import rows
+from sced.market import measures, rows
 from sced.market.simulation import SettledRun
 from sced.model.errors import Notice
 from sced.solver.highs_engine import HighsEngine
@@ -70,7 +70,7 @@ def explain_bus(settled: SettledRun, bus: int) -> BusExplanation:
         cut_off=cut_off,
         adjusted_lmp=float(settled.price[bus]),
         adjustment=settled.adjustments[bus] if settled.adjustments else "",
-        notices=rows.run_notices(run),
+        notices=measures.run_notices(run),
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sced.dispatch.consecutive import Run
-from sced.market import rows
+from sced.market import measures, rows
 from sced.market.simulation import SettledRun
 from sced.model.curve import Curve, Point
 from sced.model.errors import Notice
@@ -74,7 +74,7 @@ def explain_resource(settled: SettledRun, at: int) -> ResourceExplanation:
         held_by=_held_by(run, at),
         notices=[
             notice
-            for notice in rows.run_notices(run)
+            for notice in measures.run_notices(run)
             if notice.subject == curves.resource.resource or notice.kind == "penalty"
         ],
     )
