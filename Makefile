@@ -5,10 +5,10 @@ BIN := .venv/bin
 demo: .venv/.run
 	$(BIN)/sced run cases/load_pocket
 
-test: .venv/.test
-	$(BIN)/python -m pytest -q -n 2
+test: .venv/.dev
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
-lint: .venv/.lint
+lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -18,9 +18,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.run: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e .
+	$(BIN)/python -m pip install -q --no-compile -e .
 	touch $@
 
-.venv/.test .venv/.lint: .venv/.%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e ".[$*]"
-	touch $@
+.venv/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q --no-compile -e ".[test,lint]"
+	touch $@ .venv/.run

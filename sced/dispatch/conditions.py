@@ -52,7 +52,7 @@ class Timetable:
         self.loads = Loads(case, network)
         self._standing = [Resource(*row) for row in row_tuples(case.resources, Resource._fields)]
         self._position = {resource.resource: at for at, resource in enumerate(self._standing)}
-        self._telemetry = case.telemetry.dropna(axis="columns", how="all")
+        self._telemetry = case.telemetry.drop(columns="interval").dropna(axis="columns", how="all")
         self._telemetry_rows = case.telemetry.groupby("interval").indices if len(case.telemetry) else {}
         self._intervals = {row.pop("interval"): row for row in _filled_rows(case.intervals)}
         self._overrides: dict[pd.Timestamp | None, dict[int, dict[str, Any]]] = {}
@@ -85,7 +85,7 @@ class Timetable:
         resources = self._with_capacity_factors(time)
         standing_mw = cell_values(self._case.resources.telemetered_mw) if run == 0 else [None] * len(resources)
         if time in self._telemetry_rows:
-            for row in _filled_rows(self._telemetry.iloc[self._telemetry_rows[time], 1:]):
+            for row in _filled_rows(self._telemetry.take(self._telemetry_rows[time])):
                 at = self._position[row.pop("resource")]
                 standing_mw[at] = row.pop("telemetered_mw", standing_mw[at])
                 resources[at] = resources[at]._replace(**row) if row else resources[at]

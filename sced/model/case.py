@@ -105,7 +105,8 @@ class Case:
         """A SHA-256 hash of what the case says, whatever files it came from."""
         digest = hashlib.sha256(self.settings.model_dump_json(exclude={"rules", "description"}).encode())
         for key, table in self.tables.items():
-            digest.update(key.encode() + pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
+            if len(table):
+                digest.update(key.encode() + pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
         return digest.hexdigest()
 
 

@@ -85,7 +85,7 @@ def sasm_sections(outcome: SasmResult) -> list[str]:
 
 
 def sasm_side_by_side(uncapped: SasmResult, capped: SasmResult) -> list[str]:
-    both = uncapped.prices.join(capped.prices, rsuffix="_capped")
+    both = uncapped.prices.join(capped.prices.add_suffix("_capped"))
     headers = {"hour": "hour", "service": "service", "need_mw": "need", "short_mw": "short", "mcpc": "MCPC"}
     headers |= {"short_mw_capped": "short with cap", "mcpc_capped": "MCPC with cap"}
     return [f"{_costs(uncapped)}\n{_costs(capped)}", table_text("Clearing prices (MW, $/MW per hour)", both, headers)]

@@ -22,7 +22,7 @@ BLOCK, TIMED = (
 )
 
 
-def reasons(folder, name, rows, settings=""):
+def reasons(folder, name, rows, settings="format = 1"):
     (folder / "resources.csv").write_text(RESOURCES)
     (folder / "sasm.toml").write_text(settings)
     defaults = {"resource": "GAS", "service": "rrs"} if name == "service_offers" else {"settlement_point": "HB_WEST"}

@@ -1,5 +1,7 @@
 """Whether a result's loads and dispatch limits are the case's."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -47,24 +49,7 @@ def _check_loads(case: Case, layout: Layout, faults: Faults) -> None:
 def _check_dispatch_limits(case: Case, layout: Layout, faults: Faults) -> None:
     rules, reported = layout.result.rules, layout.by_resource
 
-    def by_run(column: str, standing: np.ndarray | None = None) -> np.ndarray:
-        values = (
-            np.tile(case.resources[column].to_numpy(), (len(reported["ldl_mw"]), 1)) if standing is None else standing
-        )
-        for table in (case.telemetry, case.overrides):
-            rows = (
-                table.dropna(subset=column).sort_values("interval", na_position="first")
-                if column in table
-                else table[:0]
-            )
-            for timed, part in rows.groupby(rows.interval.notna()):
-                values[layout.run_of(part) if timed else slice(None), layout.resources.get_indexer(part.resource)] = (
-                    part[column]
-                )
-        for award in case.awards[(case.awards.service + "_mw" == column) & (case.awards.kind != "load")].itertuples():
-            in_hour = (layout.times >= award.hour) & (layout.times < award.hour + pd.Timedelta(hours=1))
-            values[in_hour, layout.resources.get_loc(award.resource)] += award.mw
-        return values
+    by_run = partial(_by_run, case, layout)
 
     status = by_run("status")
     measured_mw = np.full(status.shape, np.nan)
@@ -96,3 +81,20 @@ def _check_dispatch_limits(case: Case, layout: Layout, faults: Faults) -> None:
         message = f"its {name[:3].upper()} is {{:,.3f}} MW, but the case gives {{:,.3f}}"
         wrong = abs(reported[name] - expected_mw) > TOLERANCE_MW
         faults.where("limits", wrong, layout.resources, message, reported[name], expected_mw)
+
+
+def _by_run(case: Case, layout: Layout, column: str, values: np.ndarray | None = None) -> np.ndarray:
+    """A column of the resources table, or `values`, for each run with its telemetry, overrides and awards."""
+    if values is None:
+        values = np.tile(case.resources[column].to_numpy(), (max(len(layout.times), 1), 1))
+    for table in (case.telemetry, case.overrides):
+        if len(table) and column in table:
+            rows = table[["interval", "resource", column]].dropna(subset=column)
+            for timed, part in rows.groupby(rows.interval.notna()):
+                runs = layout.run_of(part) if timed else slice(None)
+                values[runs, layout.resources.get_indexer(part.resource)] = part[column]
+    for award in case.awards.itertuples() if len(case.awards) else ():
+        if f"{award.service}_mw" == column and award.kind != "load":
+            in_hour = (layout.times >= award.hour) & (layout.times < award.hour + pd.Timedelta(hours=1))
+            values[in_hour, layout.resources.get_loc(award.resource)] += award.mw
+    return values
