@@ -24,7 +24,7 @@ def validate(
     assignments: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Check input, and list each rejected offer with the rule it breaks. Exits 1 if there is one."""
+    """Check input and list rejected offers. Exits 1 if there is one."""
     from sced.io.rule_files import parse_overrides
     from sced.report.terminal import print_json, table_text
     from sced.study.inspection import inspect_input
@@ -48,7 +48,7 @@ def curves(
     assignments: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Show each resource's proxy curve, the rule that built it, and its Mitigated Offer Cap and Floor."""
+    """Show each resource's proxy curve, cap and floor."""
     from sced.market.simulation import Simulation
     from sced.report.curve_text import curves_text
     from sced.report.terminal import print_json, print_sections
@@ -72,7 +72,7 @@ def show_rules(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="A built-in rule set or a rule file.")] = None,
     assignments: SetOption = None,
 ) -> None:
-    """List the built-in rule sets, or print every field of one as a rule file."""
+    """List the built-in rule sets, or print every field of one."""
     from sced.io.rule_files import BUILT_IN, DEFAULT_RULES, load_rules, parse_overrides, rules_toml
 
     if name is None and not assignments:

@@ -18,7 +18,8 @@ CaseArgument = Annotated[
     Path, typer.Argument(metavar="CASE", help="A case folder or workbook, a grid file, or a sample's name.")
 ]
 RulesOption = Annotated[
-    str | None, typer.Option("--rules", metavar="NAME|FILE", help="A built-in rule set or a rule file.")
+    str | None,
+    typer.Option("--rules", metavar="NAME|FILE", help="A built-in rule set, a rule file or a mitigation method."),
 ]
 SetOption = Annotated[
     list[str] | None,

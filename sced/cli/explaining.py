@@ -21,7 +21,7 @@ def explain(
     assignments: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Explain a price or a base point, with its arithmetic and the Protocol sections behind it."""
+    """Explain a price or a base point, with its arithmetic."""
     from sced.io.rule_files import parse_overrides
     from sced.report.explanations import explanation_text
     from sced.report.terminal import print_json
@@ -46,7 +46,7 @@ def report(
     rules: RulesOption = None,
     assignments: SetOption = None,
 ) -> None:
-    """Write one HTML file that shows a case's result, and works offline."""
+    """Write a case's result as one offline HTML page."""
     from sced.io.writing import write_file
     from sced.market.simulation import Simulation
     from sced.market.tables import result_of

@@ -64,7 +64,7 @@ def study(
     days: Annotated[int, typer.Option(min=1, max=366, help="How many days of five-minute runs.")] = 1,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same study.")] = 0,
 ) -> None:
-    """Build a congested market study on a grid file: made-up offers, owners, load shape and N-1 limits."""
+    """Build a made-up, congested market study on a grid file."""
     from sced.study.synthetic import build_study
 
     _save(build_study(file, days=days, seed=seed), folder)
@@ -77,7 +77,7 @@ def replay(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write runs.csv and resources.csv here.")] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Clear ERCOT's published runs again, and compare base points and proxy curves with ERCOT's."""
+    """Clear ERCOT's published runs again, and compare with ERCOT."""
     from sced.io.disclosure import read_disclosure
     from sced.io.writing import write_tables
     from sced.report.study_text import replay_sections

@@ -38,7 +38,7 @@ def compare(
     as_json: JsonOption = False,
     report: ReportOption = None,
 ) -> None:
-    """Show who pays and who gains under two or more rule sets, or in two cases."""
+    """Show who pays and who gains between rule sets or cases."""
     from sced.io.rule_files import parse_overrides
     from sced.io.writing import write_tables
     from sced.report.study_text import comparison_sections
@@ -70,7 +70,7 @@ def stress(
     as_json: JsonOption = False,
     report: ReportOption = None,
 ) -> None:
-    """Search an owner's mark-ups and withholding for its most profitable strategy."""
+    """Search for an owner's most profitable way to game a rule."""
     from sced.io.rule_files import parse_overrides
     from sced.io.writing import write_tables
     from sced.report.study_text import stress_sections

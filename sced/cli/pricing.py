@@ -26,7 +26,7 @@ def scarcity(
     as_json: JsonOption = False,
     report: ReportOption = None,
 ) -> None:
-    """Track the Peaker Net Margin and the System-Wide Offer Cap, day by day."""
+    """Track the Peaker Net Margin and the offer cap, day by day."""
     from sced.io.rule_files import parse_overrides
     from sced.io.writing import write_table
     from sced.report.pricing_text import scarcity_sections
@@ -87,7 +87,7 @@ def bul(
     out: TableOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Work out Balancing Up Load capacity payments under PRR739, a tabled proposal."""
+    """Work out Balancing Up Load payments under the tabled PRR739."""
     from sced.io.rule_files import parse_overrides
     from sced.io.writing import write_table
     from sced.model.money import dollars

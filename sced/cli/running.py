@@ -76,7 +76,7 @@ def verify(
     results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A folder written by `sced run --out`.")],
     awards: AwardsOption = None,
 ) -> None:
-    """Check a result against its case, with code that the solver does not share."""
+    """Check a result against its case, apart from the solver."""
     from sced.io.result_files import load_result
     from sced.report.terminal import table_text
     from sced.study.verify import check_result
@@ -98,7 +98,7 @@ def monthly(
     out: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write the constraints table here.")] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Summarise binding and violated constraints, and manual overrides, by month."""
+    """Summarise binding constraints and manual overrides by month."""
     from sced.io.writing import write_table
     from sced.report.study_text import monthly_sections
     from sced.report.terminal import print_json, print_sections

@@ -71,11 +71,15 @@ def read_grid_file(path: Path, findings: Findings) -> GridFile:
         pd.DataFrame(branches, columns=["from_id", "to_id", "in_service", *_NUMBERS]).astype(
             dict.fromkeys(_NUMBERS, float)
         ),
-        pd.DataFrame(network.loads, columns=["bus", "p", "in_service"]),
-        pd.DataFrame(network.shunts, columns=["bus", "g", "in_service"]),
+        _draws(network.loads, "p"),
+        _draws(network.shunts, "g"),
         generators,
         list(network.hvdc),
     )
+
+
+def _draws(rows: list[Any], mw: str) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=["bus", mw, "in_service"]).astype({"bus": int, mw: float, "in_service": bool})
 
 
 def _with_windings(network: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:

@@ -113,7 +113,7 @@ def _branches(
 
 def _loads(grid: GridFile, dead: pd.Series) -> pd.DataFrame:
     """Demand at each bus, with what shunts draw at nominal voltage."""
-    both = pd.concat([grid.loads, grid.shunts.rename(columns={"g": "p"})]).astype({"p": float, "in_service": bool})
+    both = pd.concat([grid.loads, grid.shunts.rename(columns={"g": "p"})])
     both = both[both.in_service & ~both.bus.isin(dead)]
     # A load that is not a number must reach the case's checks, and not be summed as zero.
     load_mw = both.p.fillna(np.inf).groupby(both.bus).sum()

@@ -1,9 +1,8 @@
 """The tables of a result. docs/results.md describes each column."""
 
-from math import inf
-
 from sced.model.schema import Column, Kind, Schema
 
+_LARGEST = 1e18
 _NAMES = {"resource", "bus", "branch", "from_bus", "to_bus", "constraint", "settlement_point", "owner", "proxy"}
 _WORDS = {"stage", "curve", "kind", "subject", "message", "contingency", "comment", "reason", "pivotal_owners"}
 _FLAGS = {"mitigated", "competitive", "cut_off"}
@@ -30,7 +29,7 @@ def _column(name: str) -> Column:
     if name in _WORDS or name == "adjustment":
         return Column(name, "text", default="")
     kind: Kind = "text" if name in _NAMES else "flag" if name in _FLAGS else "number"
-    return Column(name, kind, required=name not in _MAY_BE_BLANK, minimum=-inf, maximum=inf)
+    return Column(name, kind, required=name not in _MAY_BE_BLANK, minimum=-_LARGEST, maximum=_LARGEST)
 
 
 RESULT_SCHEMAS = {

@@ -6,7 +6,7 @@ from sced.model.result import Result, constraint_labels
 
 def run_findings(run: Result) -> list[str]:
     summary, lmps, fleet = run.summary.iloc[0], run.lmps, run.base_points
-    low, high = lmps.loc[lmps.lmp.idxmin()], lmps.loc[lmps.lmp.idxmax()]
+    low, high = lmps.loc[lmps.lmp.round(4).idxmin()], lmps.loc[lmps.lmp.round(4).idxmax()]
     prices = f"LMPs run from {dollars(low.lmp)}/MWh at {low.bus} to {dollars(high.lmp)} at {high.bus}."
     findings = [
         f"Demand is {number(summary.demand_mw, 0)} MW. "
@@ -42,7 +42,7 @@ def run_findings(run: Result) -> list[str]:
 def series_findings(result: Result) -> list[str]:
     runs, lmps = result.summary, result.lmps
     hours = runs.minutes / 60
-    low, high = lmps.loc[lmps.lmp.idxmin()], lmps.loc[lmps.lmp.idxmax()]
+    low, high = lmps.loc[lmps.lmp.round(4).idxmin()], lmps.loc[lmps.lmp.round(4).idxmax()]
     findings = [
         f"Over {len(runs):,} runs, load takes {number(hours @ runs.demand_mw, 0)} "
         f"MWh and pays {dollars(hours @ runs.load_payment, 0)}, "

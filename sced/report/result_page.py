@@ -45,7 +45,7 @@ _CONSTRAINTS |= {"violation_mw": "Violation (MW)", "shadow_price": "Shadow price
 def result_page(result: Result, interval: object = None) -> str:
     """The page opens on the run at `interval`, or else the one with the highest LMP."""
     case, times = case_of(result), result.summary.interval
-    peak = int(result.lmps.groupby("interval", dropna=False).lmp.max().argmax())
+    peak = int(result.lmps.groupby("interval", dropna=False).lmp.max().round(4).argmax())
     opening = peak if interval is None else run_number(times.dropna().tolist(), interval)
     size = len(case.buses) + len(case.branches) + 12 * len(case.resources) + 100
     stride = -(-len(times) * size // _DETAIL_BUDGET)

@@ -116,6 +116,8 @@ class _SeriesOutline:
 
     def add(self, result: Result) -> None:
         prices = result.lmps.groupby("interval").lmp.agg(lowest="min", highest="max")
+        if "adjusted_lmp" in result.lmps:
+            prices["adjusted"] = result.lmps.groupby("interval").adjusted_lmp.max()
         self.runs.append(result.summary.join(prices, on="interval"))
         binding, mitigated = result.constraints.query("step == 2"), result.base_points.query("mitigated")
         binding = binding.assign(
@@ -131,7 +133,7 @@ class _SeriesOutline:
         runs = pd.concat(self.runs, ignore_index=True)
         hours = runs.minutes / 60
         shown = runs.iloc[:: -(-len(runs) // TOP_ROWS)]
-        peak = runs.loc[runs.highest.idxmax()]
+        peak = runs.loc[runs.highest.round(4).idxmax()]
         headline = [
             printable(f"{result.origin.case} under {result.rules.name}: {len(runs):,} runs"),
             f"Energy {number(hours @ runs.demand_mw, 0)} MWh, load payment {dollars(hours @ runs.load_payment, 0)}, "
@@ -151,6 +153,8 @@ class _SeriesOutline:
             "lowest": "lowest LMP",
             "highest": "highest LMP",
         }
+        if "adjusted" in runs:
+            prices["adjusted"] = "highest adjusted"
         binding = {"name": "constraint", "runs": "runs", "violated": "violated", "shadow_price": "highest shadow price"}
         mitigated = {"resource": "resource", "runs": "runs", "mw": "most MW moved"}
         some = f"{len(shown)} of the runs" if len(shown) < len(runs) else "Runs"

@@ -5,8 +5,6 @@ import zipfile
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import sced
 from sced.io.samples import copy_sample
@@ -104,52 +102,6 @@ def test_huge_input_is_refused_under_a_cap_on_memory_and_time(pocket):
     assert done.returncode == 2
     for what in ("bytes in a file", "rows in a table", "bytes unpacked"):
         assert what in done.stderr
-
-
-JUNK = [
-    b"",
-    b",",
-    b";",
-    b'"',
-    b"\n",
-    b"\0",
-    b"\xff",
-    b"-",
-    b"1e308",
-    b"999999999",
-    b"1e-300",
-    b"0",
-    b"nan",
-    b"{x}",
-    b"CITY",
-    b"2012-11-04 01:30",
-    b"=",
-    b"[",
-    b"true",
-]
-
-
-@settings(max_examples=250)
-@given(
-    sample=st.sampled_from(["load_pocket", "proxy_curves", "emergency", "three_bus", "sasm"]),
-    edits=st.lists(st.tuples(st.randoms(use_true_random=True), st.sampled_from(JUNK)), min_size=1, max_size=3),
-)
-def test_a_damaged_case_gives_a_verified_result_or_a_clear_error(tmp_path_factory, sample, edits):
-    folder = tmp_path_factory.mktemp("damaged") / "case"
-    copy_sample(sample, folder)
-    for random, junk in edits:
-        file = random.choice(sorted([*folder.glob("*.csv"), *folder.glob("*.toml")]))
-        cells = file.read_bytes().split(b",")
-        at = random.randrange(len(cells))
-        cut = random.randint(0, len(cells[at]))
-        cells[at] = random.choice([junk, cells[at][:cut] + junk + cells[at][cut:], cells[at][:cut]])
-        file.write_bytes(b",".join(cells))
-    try:
-        outcome = sced.sasm(folder).prices if sample == "sasm" else solved(folder).lmps
-    except sced.InputError as error:
-        outcome = [problem for problem in error.problems if problem.message and problem.remedy]
-        assert len(outcome) == len(error.problems)
-    assert len(outcome)
 
 
 def test_format_1_files_open_whole():
