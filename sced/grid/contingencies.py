@@ -44,7 +44,27 @@ class Contingencies:
             # Any positive scale keeps the screen exact; one near the largest likely flow keeps it quick.
             rated = np.isfinite(self._limit_mw)
             self._scale_mw = np.where(rated, self._limit_mw, self._limit_mw[rated].max(initial=1.0))[self._outaged]
+            self._direct = self._direct_factors(network)
             self._store_large_factors(network)
+
+    def _direct_factors(self, network: Network) -> dict[int, Floats]:
+        """By outage, the factors of contingencies that take out several short branches.
+
+        Angles inserted in a loop of no reactance drive huge flows that cancel only roughly, so these come from
+        a power flow on the network without the branches.
+        """
+        factors = {}
+        shorts = np.bincount(self._contingency, self._power_flow.short[self._outaged])
+        for contingency in np.flatnonzero(shorts > 1):
+            outages = range(self._first[contingency], self._first[contingency + 1])
+            out = self._outaged[outages]
+            remaining = PowerFlow(network.without(out))
+            for outage, branch in zip(outages, out, strict=True):
+                transfer = np.zeros(len(network.buses))
+                transfer[[network.from_bus[branch], network.to_bus[branch]]] = 1, -1
+                factors[outage] = -1.0 * (np.arange(network.branch_count) == branch)
+                factors[outage][np.delete(np.arange(network.branch_count), out)] = remaining.flows(transfer)
+        return factors
 
     def _store_large_factors(self, network: Network) -> None:
         inverses, branches, contingencies, terms = [], [], [], []
@@ -54,12 +74,15 @@ class Contingencies:
             out, group = self._outaged[outages], self._contingency[outages] - first
             factors = self._power_flow.loop_flows(self._unit[:, out])
             together = group[:, None] == group
-            self_flows = factors[out] * together
+            direct = np.isin(np.arange(starts[0], starts[-1]), list(self._direct))
+            self_flows = np.where(direct, np.eye(len(out)), factors[out] * together)
             self._require_determined(self_flows, network.reactance_pu[out], starts - starts[0], first)
             inverse = -np.linalg.inv(self_flows) * together
             inverses.append(sparse.csr_array(inverse))
             single = len(out) < len(starts)
             factors = factors * inverse.diagonal() if single else factors @ inverse
+            for at in np.flatnonzero(direct):
+                factors[:, at] = self._direct[starts[0] + at]
             reach_mw = abs(factors) * self._scale_mw[outages]
             if not single:
                 reach_mw = np.add.reduceat(reach_mw, starts[:-1] - starts[0], axis=1)
@@ -101,6 +124,8 @@ class Contingencies:
                 self._rows.clear()
             if new := [branch for branch in batch.tolist() if branch not in self._rows]:
                 rows = self._power_flow.loop_flows(self._unit[:, new])[self._outaged].T @ self._inverse
+                for outage, factors in self._direct.items():
+                    rows[:, outage] = factors[new]
                 self._rows.update(zip(new, np.ascontiguousarray(rows), strict=True))
             yield batch, np.array([self._rows[branch] for branch in batch.tolist()])
 

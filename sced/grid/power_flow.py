@@ -1,11 +1,13 @@
 """DC power flow and its sensitivities, all from one sparse factorisation."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
 from sced.grid.topology import islands
-from sced.model.arrays import Floats
+from sced.model.arrays import Floats, Ints
 from sced.model.errors import InputError, Problem
 from sced.model.network import BASE_MVA, Network
 
@@ -16,24 +18,23 @@ _ZERO_PU = 1e-12
 
 
 class PowerFlow:
-    """The unknowns are the angle at each bus but one in each island, then the flow on each short branch."""
+    """The unknowns are the angle at each bus but one in each island, then the flows along short branches."""
 
     def __init__(self, network: Network) -> None:
         self.island = islands(network)
         buses, branches = len(network.buses), network.branch_count
         reactance = np.where(abs(network.reactance_pu) < _ZERO_PU, _ZERO_PU, network.reactance_pu)
-        short = abs(reactance) < _SHORT_PU
+        self.short = short = abs(reactance) < _SHORT_PU
         self._susceptance = np.where(short, 0.0, 1 / reactance)
         ends = (np.tile(np.arange(branches), 2), np.concatenate([network.from_bus, network.to_bus]))
         self._angled = np.delete(np.arange(buses), np.unique(self.island, return_index=True)[1])
         incidence = sparse.csc_array((np.repeat([1.0, -1.0], branches), ends), shape=(branches, buses))
         incidence = incidence[:, self._angled].tocsr()
         by_angle = sparse.diags_array(self._susceptance) @ incidence
-        self._to_flow = sparse.hstack([by_angle, sparse.eye_array(branches, format="csc")[:, short]], "csr")
-        system = sparse.block_array(
-            [[incidence.T @ by_angle, incidence[short].T], [incidence[short], sparse.diags_array(-reactance[short])]],
-            format="csc",
-        )
+        paths = _short_paths(network, np.flatnonzero(short), reactance)
+        self._to_flow = sparse.hstack([by_angle, paths], "csr")
+        coupling, drops = incidence.T @ paths, paths.T @ sparse.diags_array(reactance) @ paths
+        system = sparse.block_array([[incidence.T @ by_angle, coupling], [coupling.T, -drops]], format="csc")
         self._factors = _factorised(system, len(self._angled)) if branches else None
         self.shifter_flow_mw = -BASE_MVA * self.loop_flows(network.shift_rad[:, None])[:, 0]
 
@@ -65,6 +66,29 @@ class PowerFlow:
         direct = sparse.coo_array(direct)
         flows[direct.row, direct.col] += direct.data
         return flows
+
+
+def _short_paths(network: Network, short: Ints, reactance: Floats) -> sparse.csc_array:
+    """Branch by unknown: each short branch alone, or the loop that it closes with shorter ones.
+
+    The angles round a loop cancel exactly, so its flow is set by its reactances and not by rounding in the angles.
+    """
+    paths = sparse.lil_array((network.branch_count, len(short)))
+    if len(short):
+        import networkx as nx
+
+        forest = nx.Graph()
+        for unknown, branch in enumerate(short[np.argsort(abs(reactance[short]), kind="stable")].tolist()):
+            start, end = network.from_bus[branch], network.to_bus[branch]
+            if start in forest and end in forest and nx.has_path(forest, end, start):
+                paths[branch, unknown] = scale = abs(reactance[branch]) ** -0.5
+                for bus, following in pairwise(nx.shortest_path(forest, end, start)):
+                    other = forest.edges[bus, following]["branch"]
+                    paths[other, unknown] = scale if network.from_bus[other] == bus else -scale
+            else:
+                paths[branch, unknown] = 1.0
+                forest.add_edge(start, end, branch=branch)
+    return paths.tocsc()
 
 
 def _factorised(system: sparse.csc_array, angles: int) -> SuperLU:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,6 +50,12 @@ class Network:
     def bus_positions(self, names: pd.Series) -> Ints:
         """Where each named bus is. Without a network every name is the one bus."""
         return self.buses.get_indexer(names) if len(self.buses) > 1 else np.zeros(len(names), np.intp)
+
+    def without(self, branches: Ints) -> Network:
+        """For a power flow with these branches out. Limits and names are not renumbered."""
+        circuit = ("from_bus", "to_bus", "reactance_pu", "shift_rad")
+        kept: dict[str, Any] = {name: np.delete(getattr(self, name), branches) for name in circuit}
+        return replace(self, **kept)
 
     @staticmethod
     def of(case: Case) -> Network:

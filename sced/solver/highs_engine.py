@@ -11,7 +11,6 @@ _OPTIONS: dict[str, bool | str | float] = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
-    "small_matrix_value": 1e-12,
 }
 
 
@@ -32,6 +31,8 @@ class HighsEngine:
         self._add_blocks(program)
         self._highs.run()
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            # Scaling up a row of minute shift factors can leave HiGHS unsure of its answer.
+            self._highs.setOptionValue("simplex_scale_strategy", 0)
             self._highs.clearSolver()
             self._highs.run()
         if (status := self._highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:

@@ -77,6 +77,16 @@ class Supply:
         segments = (values[kept] for values in (self.start_mw, self.end_mw, self.start_price, self.slope))
         return Supply(self.low_mw[units], self.high_mw[units], (units.cumsum() - 1)[self.unit[kept]], *segments)
 
+    def with_units(self, units: Mask, other: Supply) -> Supply:
+        """These units, which must have no segments, replaced by those of `other`."""
+        low_mw, high_mw = self.low_mw.copy(), self.high_mw.copy()
+        low_mw[units], high_mw[units] = other.low_mw, other.high_mw
+        unit = np.append(self.unit, np.flatnonzero(units)[other.unit])
+        order = np.argsort(unit, kind="stable")
+        names = ("start_mw", "end_mw", "start_price", "slope")
+        segments = (np.append(getattr(self, name), getattr(other, name))[order] for name in names)
+        return Supply(low_mw, high_mw, unit[order], *segments)
+
     def total(self, by_segment: Floats | Mask) -> Floats:
         return np.bincount(self.unit, by_segment, self.count).astype(float, copy=False)
 

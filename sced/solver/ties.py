@@ -15,7 +15,8 @@ from sced.solver.market_form import AT_CORNER_MW, Market
 from sced.solver.program import Answer
 from sced.solver.supply import Supply
 
-_STEPS = 2000
+_STEPS = 1000
+_PLAY_MW = AT_CORNER_MW / 5
 
 
 def break_ties(market: Market, optimum: Answer, unmitigated: Supply) -> Floats:
@@ -35,11 +36,23 @@ def break_ties(market: Market, optimum: Answer, unmitigated: Supply) -> Floats:
         tied = tied.only(np.append(resources, np.ones(len(target), bool)))
         supply = _repriced(rule, tied, unmitigated.only(free), original)
         market = Market(supply, matrix, target, market.islands)
-        chosen = finish(market, Answer(output_mw[free], np.zeros(len(target))), _STEPS)
+        start = Answer(output_mw[free], np.zeros(len(target)))
+        chosen = finish(market, start, _STEPS) or finish(_loosened(market), start, _STEPS)
         if chosen is None:
             raise SolverError(f"the tie rule '{rule}' did not converge")
         optimum, output_mw[free] = chosen, chosen.output_mw
     return output_mw
+
+
+def _loosened(market: Market) -> Market:
+    """The market with a hair of play in each equation.
+
+    Two rows that differ by a shift factor of a billionth cannot both be held exactly while MW are shared.
+    """
+    supply, slack = market.supply, np.arange(market.supply.count) >= market.resources
+    fixed = slack & (supply.low_mw == supply.high_mw)
+    play = Supply.steps(supply.low_mw[fixed, None] + [-_PLAY_MW, _PLAY_MW], np.zeros((fixed.sum(), 1)))
+    return market._replace(supply=supply.with_units(fixed, play))
 
 
 def _tied_ranges(market: Market, optimum: Answer) -> Supply:

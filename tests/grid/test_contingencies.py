@@ -39,6 +39,11 @@ def test_the_outage_of_a_branch_without_reactance():
     assert mws(run("P,A,B,0.1,100|Q,A,B,0", "X,Q"))["CHEAP"] == near(100)
 
 
+def test_a_double_outage_of_parallel_branches_without_reactance():
+    result = run("P,A,B,0.7,100|S,A,B,1.3|Q,A,B,0|R,B,A,0", "X,Q|X,R")
+    assert mws(result)["CHEAP"] == near(100 / 0.65)
+
+
 def test_an_outage_that_splits_the_network_is_skipped_and_named():
     result = run("P,A,B,0.1|Q,A,B,0.1|R,B,C,0.1", "BOTH,P|BOTH,Q|SPUR,R")
     assert "BOTH: skipped, as it would split the network" in notices(result)

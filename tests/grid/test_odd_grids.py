@@ -41,6 +41,13 @@ def test_flows(branches, expected):
     assert set(result.lmps.lmp.round(6)) == {10}
 
 
+def test_a_loop_without_reactance_far_from_the_reference_bus():
+    """The loop shares its flow as equal reactances would, to full precision."""
+    branches = "FEED,A,M,0.7|P,M,N,0|Q,N,B,0|R,B,M,0|S,M,B,0.13|T,A,N,1.3"
+    result = solved(case_of({"G": ("A", 9000, 10)}, branches=HEADER + branches, loads={"B": 6000}))
+    assert flows(result) == near({"FEED": 3900, "T": 2100, "P": 600, "Q": 2700, "R": -3300, "S": 0})
+
+
 def test_reactances_that_cancel_are_refused():
     assert "add to zero" in problems(run, "P,A,B,0.1|Q,A,B,-0.1")
     assert "after 'X'" in problems(run, "P,A,B,0.1|Q,A,B,-0.1|R,A,B,0.3", contingencies="contingency,branch|X,R")

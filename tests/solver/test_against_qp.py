@@ -1,8 +1,10 @@
+import numpy as np
+import pandas as pd
 import pytest
 
 from sced.solver import loop
 from tests.support import qp
-from tests.support.build import lmps, mws, near, shadow_prices, solved
+from tests.support.build import lmps, mws, near, shadow_prices, solved, times
 from tests.support.random_cases import random_case
 
 
@@ -44,6 +46,27 @@ def test_row_order_changes_nothing(seed, buses, ties):
     )
     rules = ["ercot-2012", "ercot-2012", "ercot-2012", "textbook", "ercot-2025"][seed % 5]
     assert_same(solved(case, rules), solved(shuffled, rules))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_networks_with_many_branches_of_no_reactance_verify(seed):
+    case = random_case(seed, contingencies=True, round_numbers=True, buses=8)
+    result = solved(
+        case.replace(branches=case.branches.assign(x_pu=case.branches.x_pu * (case.branches.index % 3 == 0)))
+    )
+    assert len(result.lmps) == 8
+
+
+@pytest.mark.parametrize("seed", [9, 18, 27])
+def test_ties_among_constraints_that_differ_by_a_hair(seed):
+    case = random_case(seed, round_numbers=seed % 3 > 0, buses=20 if seed % 9 == 0 else None)
+    short = np.random.default_rng(seed).random(len(case.branches)) < 0.4
+    case = case.replace(branches=case.branches.assign(x_pu=case.branches.x_pu.mask(short, 1e-10), shift_deg=0))
+    runs = times("2012-07-31", 8)
+    loads = pd.concat(
+        case.loads.assign(interval=time, mw=case.loads.mw * (0.5 + at / 8)) for at, time in enumerate(runs)
+    )
+    assert len(solved(case.replace(loads=loads)).summary) == 8
 
 
 @pytest.mark.parametrize("seed", range(10))
