@@ -101,6 +101,7 @@ class Contingencies:
     def _require_determined(self, self_flows: Floats, reactance_pu: Floats, starts: Ints, first: int) -> None:
         """Negative reactances can leave a loop that adds to zero once other branches are out."""
         scaled = self_flows * np.maximum(abs(reactance_pu), 1e-2)
+        scaled /= abs(scaled).max(axis=0).clip(1)
         if np.linalg.svd(scaled, compute_uv=False)[-1] > 1e-12:
             return
         sizes = [abs(np.linalg.det(scaled[a:b, a:b])) for a, b in pairwise(starts)]

@@ -14,7 +14,7 @@ from sced.model.network import BASE_MVA, Network
 # Below this reactance a branch's flow is an unknown of its own, since 1/x would swamp its neighbours.
 _SHORT_PU = 1e-5
 # Zero stands for this, so that a loop of branches without reactance still shares its flow.
-_ZERO_PU = 1e-12
+_ZERO_PU = 1e-20
 
 
 class PowerFlow:

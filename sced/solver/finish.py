@@ -15,8 +15,9 @@ from sced.solver.program import Answer
 from sced.solver.supply import Supply
 
 _ADDED_SLOPE = 1e-8
-_DAMPING = 1e-10
-_GAP_MW = 1e-9
+# How closely the equations are met, in MW, and the damping that keeps smaller gaps from steering the duals.
+# Rows that differ by a shift factor of a billionth cannot be met to the first precision; the second is for them.
+_PRECISIONS = ((1e-9, 1e-10), (AT_CORNER_MW / 5, 1e-6))
 
 
 def finish(market: Market, start: Answer, steps: int) -> Answer | None:
@@ -32,7 +33,8 @@ def finish(market: Market, start: Answer, steps: int) -> Answer | None:
     duals = np.where(priced, start.duals, last)
     answer = Answer(start.output_mw, duals)
     while True:
-        if not (found := _newton(market, priced, answer, steps)):
+        attempts = (_newton(market, priced, answer, steps, *precision) for precision in _PRECISIONS)
+        if not (found := next(filter(None, attempts), None)):
             return None
         slack_mw = market.with_slacks(found.output_mw)
         outside = (slack_mw < supply.low_mw - AT_CORNER_MW) | (slack_mw > supply.high_mw + AT_CORNER_MW)
@@ -43,14 +45,16 @@ def finish(market: Market, start: Answer, steps: int) -> Answer | None:
         answer = Answer(answer.output_mw, found.duals)
 
 
-def _newton(market: Market, priced: Mask, start: Answer, steps: int) -> Answer | None:
+def _newton(
+    market: Market, priced: Mask, start: Answer, steps: int, precision_mw: float, damping: float
+) -> Answer | None:
     resources = market.resources
     units = np.append(np.ones(resources, bool), priced)
     supply, matrix, target = market.supply.only(units), market.matrix[priced], market.target[priced]
     mw = market.with_slacks(start.output_mw)[units].clip(supply.low_mw, supply.high_mw)
     duals = start.duals.copy()
     response = 1 / (supply.slope + _ADDED_SLOPE)
-    gap_tolerance_mw = _GAP_MW + 1e-14 * abs(mw).sum()
+    gap_tolerance_mw = precision_mw + 1e-14 * abs(mw).sum()
     for centring in range(1, steps + 1):
         wish_mw, low_mw, high_mw = _wishes(supply, mw, market.prices(duals)[units], response)
         gap_before_mw = target - matrix @ mw[:resources] - mw[resources:]
@@ -62,7 +66,7 @@ def _newton(market: Market, priced: Mask, start: Answer, steps: int) -> Answer |
             if (steps := steps - 1) < 0:
                 return None
             elasticity = supply.total(response * ((wish_mw > low_mw) & (wish_mw < high_mw)))
-            direction = _direction(matrix, elasticity, gap_mw)
+            direction = _direction(matrix, elasticity, gap_mw, damping)
             price_change = np.append(direction @ matrix, direction)[supply.unit]
             gain, noise = direction @ gap_mw, 0.1 * gap_tolerance_mw * abs(direction).max()
             length = _step_length(gain, noise, price_change, response, (wish_mw, low_mw, high_mw))
@@ -85,7 +89,7 @@ def _wishes(supply: Supply, mw: Floats, prices: Floats, response: Floats) -> tup
     return wish_mw, supply.start_mw - nearest_mw, supply.end_mw - nearest_mw
 
 
-def _direction(matrix: Floats, elasticity: Floats, gap_mw: Floats) -> Floats:
+def _direction(matrix: Floats, elasticity: Floats, gap_mw: Floats, damping: float) -> Floats:
     """The change in the duals that closes the gap if no unit meets a corner.
 
     Elasticities span many orders of magnitude, so the normal equations are factorised without forming them.
@@ -93,7 +97,7 @@ def _direction(matrix: Floats, elasticity: Floats, gap_mw: Floats) -> Floats:
     resources = matrix.shape[1]
     marginal = np.flatnonzero(elasticity[:resources])
     roots = matrix[:, marginal].T * np.sqrt(elasticity[marginal, None])
-    triangle = np.linalg.qr(np.vstack([roots, np.diag(np.sqrt(elasticity[resources:] + _DAMPING))]), "r")
+    triangle = np.linalg.qr(np.vstack([roots, np.diag(np.sqrt(elasticity[resources:] + damping))]), "r")
     return cho_solve((triangle, False), gap_mw, check_finite=False)
 
 

@@ -114,7 +114,8 @@ def _penalty_moves(run: Run, after: Dispatch, nudge_mw: float, unserved_mw: floa
         moves.append((name, "penalty", sign * unserved_mw, abs(price), "the power balance penalty"))
     excess = [pd.Series((abs(step.flow_mw) - grid.limit_mw(step.keys)).clip(0), step.keys) for step in (before, after)]
     change_mw = excess[1].sub(excess[0], fill_value=0) / nudge_mw
-    change_mw = change_mw[change_mw.abs() * nudge_mw > _ROUNDING_MW]
+    violated = excess[1].add(excess[0], fill_value=0) > _ROUNDING_MW
+    change_mw = change_mw[violated & (change_mw.abs() > _SMALLEST_MOVE)]
     keys = change_mw.index.to_numpy(np.intp)
     for name, mw, price in zip(grid.labels(keys), change_mw, run.steps.step_2.penalty(keys), strict=True):
         moves.append((f"violation of {name}", "penalty", mw, price, "its maximum shadow price"))
