@@ -65,7 +65,7 @@ class NetworkMap:
             "shapes": [self._pointer(*callout) for callout in self._callouts(price)],
             "showlegend": True,
         }
-        return figure(traces, "", "", 240 if len(price) <= 2 else 400 if self._labelled else 560, **layout)
+        return figure(traces, "", "", 240 if len(price) <= 2 else 400 if len(price) == 3 else 560, **layout)
 
     def _priced_buses(self, price: Floats, run: Result) -> dict[str, Any]:
         """Both steps share one colour scale, so that switching between them shows the change."""
@@ -137,6 +137,6 @@ class NetworkMap:
                 number(abs(mw), 0) + ("" if pd.isna(limit) else f" of {number(limit, 0)}") + " MW"
             )
         return notes + [
-            note(np.array(place), "<br>".join(texts), yshift=-12, yanchor="top", font={"size": 11})
+            note(np.array(place), "<br>".join(texts), name="flow", yshift=-12, yanchor="top", font={"size": 11})
             for place, texts in corridors.items()
         ]

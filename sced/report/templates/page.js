@@ -63,6 +63,9 @@ function drawFigure(place, figure, template, wholeRange) {
   if (place.clientWidth < NARROW_PIXELS) {
     layout.font = { size: 11 };
     if (layout.yaxis.scaleanchor) layout.height = Math.min(layout.height, 380);
+    // There is room to label the flows on only a few lines. The rest show on a touch.
+    const others = layout.annotations?.filter((note) => note.name !== "flow");
+    if (layout.annotations?.length - others?.length > 3) layout.annotations = others;
   }
   return Plotly.react(place, figure.data, layout, { responsive: true, displayModeBar: false });
 }
