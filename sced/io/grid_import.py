@@ -96,8 +96,10 @@ def _branches(
         }
     )
     if dc_model == "series":
-        # With resistance but no reactance the series susceptance is zero: the branch carries nothing.
-        branches["in_service"] &= (lines.x != 0) | (lines.r == 0)
+        resistive = in_service & (lines.x == 0) & (lines.r != 0)
+        message = "taken out of service, as with resistance but no reactance its series susceptance is zero"
+        findings.notices += [Notice("import", name, message) for name in names[resistive]]
+        branches["in_service"] = in_service = in_service & ~resistive
         x_pu = branches.x_pu * (1 + (lines.r / lines.x.replace(0, np.inf)) ** 2)
         branches = branches.assign(x_pu=x_pu, tap=1.0, shift_deg=0.0)
     angle_deg = np.fmin(

@@ -96,6 +96,14 @@ def test_the_two_dc_models_and_another_mva_base(tmp_path):
     assert flows(solved(sced.import_grid(file, dc_model="series"))) == near({"1-2": 100 / 3, "1-2_2": 200 / 3})
 
 
+def test_the_series_model_names_a_branch_that_it_opens(tmp_path):
+    file = grid_file(tmp_path, branches=["1 2 0.1 0 0 0 1", "1 2 0 0.1 60 0 1"])
+    assert lmps(solved(file)) == near({"1": 10, "2": 10})
+    result = solved(sced.import_grid(file, dc_model="series"))
+    assert lmps(result) == near({"1": 10, "2": 40})
+    assert "series susceptance is zero" in notices(result)
+
+
 def test_a_dispatchable_load(tmp_path):
     result = solved(grid_file(tmp_path, [LINEAR[0], "2 0 0 2 25 0"], gens=["1 1 130 0", "2 1 0 -50"]))
     assert (mws(result)["G2"], lmps(result)["2"], result.summary.offer_cost[0]) == near((-30, 25, 1300 - 750))
