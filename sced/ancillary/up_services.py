@@ -4,7 +4,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from sced.ancillary.auction import UP_SERVICES, Auction
+from sced.ancillary.auction import UP_SERVICES, Auction, Key
 from sced.ancillary.price_cap import HIGH, LOW, MIDDLE, band_caps, band_widths
 from sced.model.errors import SolverError
 from sced.model.rules import Rules
@@ -18,7 +18,7 @@ _BETWEEN_HOURS_MW = 1e-4
 _OPTIONS = {"mip_rel_gap": 1e-9, "mip_abs_gap": 1e-4, "mip_allow_restart": False}
 
 
-def clear_up_services(auction: Auction, rules: Rules) -> tuple[dict[int, float], dict[tuple[int, str], float]]:
+def clear_up_services(auction: Auction, rules: Rules) -> tuple[dict[int, float], dict[Key, float]]:
     """The MW awarded to each lot, and each hour's and service's clearing price."""
     if not any(auction.need_mw(*key) for key in auction.requirements if key[1] in UP_SERVICES):
         return {}, {}
@@ -44,7 +44,7 @@ def _program(auction: Auction, rules: Rules, taken: dict[int, int] | None) -> py
     """The auction; or, given the block decisions, the linear program that prices it."""
     needs = {key: mw for key in sorted(auction.requirements) if key[1] in UP_SERVICES and (mw := auction.need_mw(*key))}
     lots = {at: lot for at, lot in enumerate(auction.lots) if lot.offer.service in UP_SERVICES}
-    serving: dict[tuple[int, str], list[int]] = {key: [] for key in needs}
+    serving: dict[Key, list[int]] = {key: [] for key in needs}
     for at, lot in lots.items():
         for hour in lot.hours:
             serving.setdefault((hour, lot.offer.service), []).append(at)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from sced.cli.common import CaseArgument, IntervalOption, JsonOption, RulesOption, SetOption, prepared, show_notices
-from sced.model.errors import InputError, Problem, quoted, suggest
+from sced.model.errors import require_known
 from sced.report.plain import printable
 
 app = typer.Typer()
@@ -56,8 +56,8 @@ def curves(
 
     simulation = Simulation(*prepared(case, rules, assignments))
     names = simulation.case.resources.resource.tolist()
-    for name in set(resource or []) - set(names):
-        raise InputError(Problem(f"unknown resource {quoted(name)}", suggest(name, names)))
+    for name in resource or []:
+        require_known(name, names, "resource")
     fleet, wanted = fleet_at(simulation, interval), set(resource or names)
     show_notices(notice for notice in fleet.notices if notice.subject in wanted)
     if as_json:

@@ -33,6 +33,7 @@ TableOption = Annotated[Path | None, typer.Option("--out", metavar="FILE.csv", h
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
 ReportOption = Annotated[Path | None, typer.Option("--report", metavar="FILE.html", help="Also write an HTML report.")]
 
+RUN_LISTS_ALL = "`sced run --out DIR` lists them all"
 _PROBLEMS_SHOWN = 200
 _NOTICES_SHOWN = 8
 

@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from sced.cli.common import CaseArgument, IntervalOption, JsonOption, RulesOption, SetOption, prepared, show_notices
+from sced.cli.common import (
+    RUN_LISTS_ALL,
+    CaseArgument,
+    IntervalOption,
+    JsonOption,
+    RulesOption,
+    SetOption,
+    prepared,
+    show_notices,
+)
 from sced.report.plain import printable
 
 app = typer.Typer()
@@ -29,7 +38,7 @@ def explain(
 
     overrides = parse_overrides(assignments or [])
     explanation = explaining.explain(case, rules, bus=bus, resource=resource, interval=interval, overrides=overrides)
-    show_notices(explanation.notices, "`sced run --out DIR` lists them all")
+    show_notices(explanation.notices, RUN_LISTS_ALL)
     if as_json:
         print_json(vars(explanation) | {"notices": list(map(str, explanation.notices))})
     else:

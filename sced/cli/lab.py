@@ -1,12 +1,14 @@
 """The mitigation lab: `compare`, `stress`, `sweep` and `check`."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from sced.cli.common import (
+    RUN_LISTS_ALL,
     CaseArgument,
     JsonOption,
     ReportOption,
@@ -26,7 +28,29 @@ RuleSets = Annotated[
     typer.Option("--rules", metavar="NAME|FILE", help="A rule set or a mitigation method. May be repeated."),
 ]
 FolderOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write the whole tables here.")]
-_REST = "`sced run --out DIR` lists them all"
+
+
+def _deliver(
+    command: str,
+    outcome: Any,
+    tables: dict[str, Any],
+    sections: Callable[[Any], list[str]],
+    out: Path | None,
+    as_json: bool,
+    report: Path | None,
+) -> None:
+    """Write the files that are asked for, then print the study's notices and its outcome."""
+    from sced.io.writing import write_tables
+    from sced.report.terminal import print_json, print_sections
+
+    if out:
+        write_tables(out, command, tables)
+    write_page(outcome, report)
+    show_notices(outcome.notices, RUN_LISTS_ALL)
+    if as_json:
+        print_json(tables)
+    else:
+        print_sections(*sections(outcome))
 
 
 @app.command()
@@ -40,23 +64,15 @@ def compare(
 ) -> None:
     """Show who pays and who gains between rule sets or cases."""
     from sced.io.rule_files import parse_overrides
-    from sced.io.writing import write_tables
     from sced.report.study_text import comparison_sections
-    from sced.report.terminal import print_json, print_sections, progress
+    from sced.report.terminal import progress
     from sced.study.compare import compare_scenarios, scenarios_of
 
     scenarios = scenarios_of(cases, rules, parse_overrides(assignments or []))
     with progress("Runs", sum(simulation.run_count for simulation in scenarios.values())) as advance:
         comparison = compare_scenarios(scenarios, advance)
     tables = {name: getattr(comparison, name) for name in ("summary", "owners", "resources", "buses")}
-    if out:
-        write_tables(out, "compare", tables)
-    write_page(comparison, report)
-    show_notices(comparison.notices, _REST)
-    if as_json:
-        print_json(tables)
-    else:
-        print_sections(*comparison_sections(comparison))
+    _deliver("compare", comparison, tables, comparison_sections, out, as_json, report)
 
 
 @app.command()
@@ -72,9 +88,8 @@ def stress(
 ) -> None:
     """Search for an owner's most profitable way to game a rule."""
     from sced.io.rule_files import parse_overrides
-    from sced.io.writing import write_tables
     from sced.report.study_text import stress_sections
-    from sced.report.terminal import print_json, print_sections, progress
+    from sced.report.terminal import progress
     from sced.study.compare import scenarios_of
     from sced.study.stress import stress_scenarios
 
@@ -82,14 +97,7 @@ def stress(
     with progress("Strategies", trials * len(scenarios)) as advance:
         outcome = stress_scenarios(scenarios, owner, trials, advance)
     tables = {name: getattr(outcome, name) for name in ("summary", "strategies", "trials")}
-    if out:
-        write_tables(out, "stress", tables)
-    write_page(outcome, report)
-    show_notices(outcome.notices, _REST)
-    if as_json:
-        print_json(tables)
-    else:
-        print_sections(*stress_sections(outcome))
+    _deliver("stress", outcome, tables, stress_sections, out, as_json, report)
 
 
 @app.command()

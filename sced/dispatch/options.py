@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sced.dispatch.mitigation_methods import MitigationFunction
-from sced.model.errors import InputError, Problem, quoted, suggest
+from sced.model.errors import InputError, Problem, quoted, require_known
 from sced.solver.highs_engine import HighsEngine
 from sced.solver.program import Engine
 
@@ -23,8 +23,7 @@ class Options:
     constraints: Callable[[Any], object] | None = None
 
     def __post_init__(self) -> None:
-        if self.engine not in ENGINES:
-            raise InputError(Problem(f"unknown engine {quoted(self.engine)}", suggest(self.engine, ENGINES)))
+        require_known(self.engine, ENGINES, "engine")
         if self.solver != "highs" and self.engine != "pyomo":
             raise InputError(Problem(f"only Pyomo can drive the solver {quoted(self.solver)}", "Use engine 'pyomo'."))
 

@@ -12,7 +12,7 @@ from sced.io.grid_costs import offer_from_cost
 from sced.io.grid_file import GridFile, read_grid_file
 from sced.model.case import Case
 from sced.model.curve import Point
-from sced.model.errors import Findings, InputError, Notice, Problem, quoted, suggest
+from sced.model.errors import Findings, InputError, Notice, Problem, require_known
 from sced.model.limits import MAGNITUDE
 from sced.model.names import numbered
 from sced.model.network import BASE_MVA, Network
@@ -41,8 +41,7 @@ def import_grid(
         dc_model: "matpower" takes susceptance as 1/x, with taps and phase shifts; "series" takes
             x/(r^2 + x^2) without them, as PowerModels.jl does.
     """
-    if dc_model not in DC_MODELS:
-        raise InputError(Problem(f"unknown DC model {quoted(dc_model)}", suggest(dc_model, DC_MODELS)))
+    require_known(dc_model, DC_MODELS, "DC model")
     if emergency_factor is not None and not 0 < emergency_factor < np.inf:
         raise InputError(Problem(f"the emergency factor cannot be {emergency_factor:g}", "Give one such as 1.1."))
     findings = Findings()

@@ -5,18 +5,16 @@ covers the case, the rules and the options, so only the same run picks the work 
 are joined and take the place of DIR in one step.
 """
 
-import hashlib
 import shutil
 from collections.abc import Iterator, Sequence
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 
 import pyarrow.parquet as pq
 from pydantic import TypeAdapter, ValidationError
 
 from sced.io.result_files import is_result_folder, read_result_table, write_origin, write_result_tables
-from sced.io.writing import new_folder, require_replaceable
+from sced.io.writing import new_folder, partial_path, require_replaceable
 from sced.market.simulation import Simulation, State
 from sced.market.tables import in_batches
 from sced.model.errors import InputError, Problem, ScedError
@@ -33,9 +31,8 @@ class LongRun:
     ) -> None:
         require_replaceable(folder, is_result_folder)
         self._simulation, self._folder, self._tables, self._parquet = simulation, folder, tables, parquet
-        what = (simulation.origin.model_dump_json(), simulation.options, tables, parquet, version("sced"))
-        place = folder.resolve()
-        self.partial = place.with_name(f"{place.name}.partial-{hashlib.sha256(repr(what).encode()).hexdigest()[:10]}")
+        what = (simulation.origin.model_dump_json(), simulation.options, tables, parquet)
+        self.partial = partial_path(folder.resolve(), *what)
         if not resume:
             shutil.rmtree(self.partial, ignore_errors=True)
         self._parts = sorted(self.partial.glob("[0-9]" * 8))

@@ -1,11 +1,13 @@
 """Write tables, files and folders so that each appears whole or not at all."""
 
+import hashlib
 import json
 import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -82,6 +84,12 @@ def write_file(path: Path, data: bytes) -> None:
 def write_table(path: Path, table: pd.DataFrame) -> None:
     """A table of results as a CSV file, to six decimals."""
     write_file(path, csv_bytes(rounded(table)))
+
+
+def partial_path(place: Path, *what: object) -> Path:
+    """Where unfinished work for `place` is kept. Only the same work, in the same release, finds it again."""
+    digest = hashlib.sha256(repr((*what, version("sced"))).encode()).hexdigest()
+    return place.with_name(f"{place.name}.partial-{digest[:10]}")
 
 
 def require_replaceable(folder: Path, is_ours: Callable[[Path], bool] | None = None) -> None:

@@ -6,6 +6,7 @@ from sced.dispatch.consecutive import Run
 from sced.dispatch.fleet import Fleet
 from sced.model.arrays import Floats
 from sced.model.errors import Notice
+from sced.model.money import dollars
 from sced.solver.supply import Supply
 
 ROUNDING = 1e-5
@@ -23,7 +24,11 @@ def mitigated_mw(run: Run) -> Floats:
 def violations_mw(run: Run) -> Floats:
     """By how much each of step 2's constraints is past its limit."""
     final = run.steps.final
-    excess_mw = abs(final.flow_mw) - run.grid.grid.limit_mw(final.keys)
+    return past_limit_mw(final.flow_mw, run.grid.grid.limit_mw(final.keys))
+
+
+def past_limit_mw(flow_mw: Floats, limit_mw: Floats) -> Floats:
+    excess_mw = abs(flow_mw) - limit_mw
     return np.where(excess_mw > ROUNDING, excess_mw, 0.0)
 
 
@@ -60,5 +65,7 @@ def run_notices(run: Run) -> list[Notice]:
         )
     for name, price in zip(run.side_constraints, final.side_price.tolist(), strict=True):
         if abs(price) > ROUNDING:
-            warnings.append(Notice("constraint", name, f"this added constraint binds at ${abs(price):,.2f} per unit"))
+            warnings.append(
+                Notice("constraint", name, f"this added constraint binds at {dollars(abs(price))} per unit")
+            )
     return [*run.notices, *warnings]

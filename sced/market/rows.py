@@ -8,7 +8,7 @@ import pandas as pd
 
 from sced.dispatch.fleet import Fleet
 from sced.dispatch.two_step import lmps
-from sced.market.measures import ROUNDING, mitigated_mw, offer_costs, run_notices, served_load_mw
+from sced.market.measures import ROUNDING, mitigated_mw, offer_costs, past_limit_mw, run_notices, served_load_mw
 from sced.market.simulation import SettledRun
 from sced.model.arrays import Floats
 from sced.model.conform import TEXT
@@ -74,7 +74,6 @@ def constraints(settled: SettledRun) -> Columns:
     keys, flow_mw, price, step = (values[order[price[order] != 0]] for values in (keys, flow_mw, price, step))
     names, contingencies = grid.names(keys)
     limit_mw = grid.limit_mw(keys)
-    violation_mw = abs(flow_mw) - limit_mw
     return {
         "constraint": names,
         "contingency": contingencies,
@@ -83,7 +82,7 @@ def constraints(settled: SettledRun) -> Columns:
         "direction": np.sign(price).astype(int),
         "flow_mw": flow_mw,
         "limit_mw": limit_mw,
-        "violation_mw": np.where(violation_mw > ROUNDING, violation_mw, 0.0),
+        "violation_mw": past_limit_mw(flow_mw, limit_mw),
         "shadow_price": abs(price),
         "comment": [grid.network.comments.get(name, "") for name in names],
     }

@@ -1,6 +1,6 @@
 """What the package raises, and the notices that a run carries."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -80,6 +80,12 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if not names:
         return "There are none to choose from."
     return f"Use one of: {', '.join(names[:15])}{', ...' if len(names) > 15 else '.'}"
+
+
+def require_known(word: str, known: Collection[str], what: str) -> None:
+    """Refuse a word that is not among the known ones, with the nearest that is."""
+    if word not in known:
+        raise InputError(Problem(f"unknown {what} {quoted(word)}", suggest(word, known)))
 
 
 def quoted(value: object) -> str:

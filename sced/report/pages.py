@@ -55,8 +55,9 @@ def _comparison_page(comparison: Comparison) -> str:
         "base_point_mw": "Base point (MW)",
         "mitigated_mw": "Mitigated (MW)",
         "profit": "Profit ($/h)",
+        "over_mitigation": "Paid below cost ($/h)",
+        "cost_basis": "Cost from",
     }
-    resources |= {"over_mitigation": "Paid below cost ($/h)", "cost_basis": "Cost from"}
     buses = {
         "scenario": "Scenario",
         "bus": "Bus",

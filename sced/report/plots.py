@@ -3,7 +3,7 @@
 from typing import Any
 
 from sced.model.case import Case
-from sced.model.errors import InputError, Problem, quoted, suggest
+from sced.model.errors import InputError, Problem, require_known
 from sced.model.result import Result
 from sced.report.figures import prices
 from sced.report.figures.network import NetworkMap
@@ -34,8 +34,7 @@ def plot_curves(result: Result, resource: str, *, interval: object = None) -> An
     """A resource's submitted, proxy, cap and mitigated curves, with its base point."""
     run = result.at(interval)
     names = run.base_points.resource.tolist()
-    if resource not in names:
-        raise InputError(Problem(f"unknown resource {quoted(resource)}", suggest(resource, names)))
+    require_known(resource, names, "resource")
     return _plotly(RunCurves(run).resource_figure(names.index(resource)))
 
 

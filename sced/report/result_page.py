@@ -22,8 +22,11 @@ _BASE_POINTS = {
     "base_point_mw": "Base point (MW)",
     "reference_mw": "Step 1 (MW)",
     "ldl_mw": "LDL (MW)",
+    "hdl_mw": "HDL (MW)",
+    "lmp": "LMP ($/MWh)",
+    "proxy": "Curve",
+    "mitigated_mw": "Mitigated (MW)",
 }
-_BASE_POINTS |= {"hdl_mw": "HDL (MW)", "lmp": "LMP ($/MWh)", "proxy": "Curve", "mitigated_mw": "Mitigated (MW)"}
 _LMPS = {
     "bus": "Bus",
     "lmp": "LMP ($/MWh)",
@@ -38,8 +41,9 @@ _CONSTRAINTS = {
     "competitive": "Competitive",
     "flow_mw": "Flow (MW)",
     "limit_mw": "Limit (MW)",
+    "violation_mw": "Violation (MW)",
+    "shadow_price": "Shadow price ($/MWh)",
 }
-_CONSTRAINTS |= {"violation_mw": "Violation (MW)", "shadow_price": "Shadow price ($/MWh)"}
 
 
 def result_page(result: Result, interval: object = None) -> str:

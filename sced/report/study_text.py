@@ -19,8 +19,10 @@ STRESS_HEADERS = {
     "profit_before": "profit as offered",
     "profit_after": "best profit",
     "gain": "gain",
+    "cost_to_load": "cost to load",
+    "penalty_sets_price": "penalty sets price",
+    "trials": "trials",
 }
-STRESS_HEADERS |= {"cost_to_load": "cost to load", "penalty_sets_price": "penalty sets price", "trials": "trials"}
 STRATEGY_HEADERS = {
     "scenario": "rules",
     "resource": "resource",

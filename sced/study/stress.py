@@ -63,8 +63,6 @@ def stress_scenarios(
                 "profit_before": before.profit,
                 "profit_after": after.profit,
                 "gain": after.profit - before.profit,
-            }
-            | {
                 "cost_to_load": after.load_payment - before.load_payment,
                 "penalty_sets_price": after.penalty_sets_price,
                 "trials": len(game.outcomes),

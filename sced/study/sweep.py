@@ -1,11 +1,9 @@
 """A grid of scenarios over rule fields, fuel prices, load and branch limits, into one tidy table."""
 
-import hashlib
 import json
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
-from importlib.metadata import version
 from itertools import product
 from numbers import Real
 from pathlib import Path
@@ -13,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from sced.io.writing import write_table
+from sced.io.writing import partial_path, write_table
 from sced.market.simulation import Simulation
 from sced.model import limits
 from sced.model.case import Case
@@ -49,8 +47,7 @@ class Sweep:
         self._out, self._journal = out, None
         self.done: dict[int, dict[str, Any]] = {}
         if out:
-            what = repr((self._case.digest(), self._tasks, version("sced")))
-            self._journal = out.with_name(f"{out.name}.partial-{hashlib.sha256(what.encode()).hexdigest()[:10]}")
+            self._journal = partial_path(out, self._case.digest(), self._tasks)
             self.done = _read_journal(self._journal)
 
     def table(self, workers: int | None, scheduler: str | None, advance: Callable[[int], None]) -> pd.DataFrame:

@@ -22,6 +22,7 @@ from sced.report.figures.theme import (
     Figure,
     figure,
     line,
+    markers,
     padded_range,
     values,
 )
@@ -63,16 +64,7 @@ class RunCurves:
         ends_mw = values([min(self._mw[rows], default=0), max(self._mw[rows], default=1)])
         traces.insert(0, line("Reference LMP", ends_mw, [self._reference_lmp[at]] * 2, GREY, "solid", 1))
         marker = {"color": INK, "size": 11, "symbol": "diamond", "line": {"color": "white", "width": 1}}
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "name": "base point, LMP",
-                "x": values([mw]),
-                "y": values([lmp]),
-                "marker": marker,
-            }
-        )
+        traces.append(markers("base point, LMP", values([mw]), values([lmp]), marker))
         band = {
             "type": "rect",
             "yref": "paper",
@@ -107,14 +99,12 @@ class RunCurves:
                 "dot",
                 1.5,
             ),
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "name": "system lambda",
-                "x": values([demand_mw]),
-                "y": values([system_lambda]),
-                "marker": {"color": INK, "size": 10, "symbol": "diamond"},
-            },
+            markers(
+                "system lambda",
+                values([demand_mw]),
+                values([system_lambda]),
+                {"color": INK, "size": 10, "symbol": "diamond"},
+            ),
         ]
         return figure(traces, "Supply (MW)", "Price ($/MWh)", yaxis={"range": [low, high]})
 

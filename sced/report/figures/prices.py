@@ -4,7 +4,7 @@ import pandas as pd
 
 from sced.model.result import Result
 from sced.report.figures import theme
-from sced.report.figures.theme import Figure, bars, figure, line, values
+from sced.report.figures.theme import Figure, bars, figure, line, markers, values
 
 BUSES_SHOWN = 16
 _SHORT_NAMES = {"qf": "QF", "combined_cycle": "comb. cycle", "gas_steam": "gas steam", "combustion_turbine": "turbine"}
@@ -31,17 +31,7 @@ def components_figure(run: Result) -> Figure:
     drawn = bars(buses.bus, {"energy": buses.energy, "congestion": buses.congestion}, "Price ($/MWh)", "relative")
     marker = {"color": theme.INK, "size": 9, "symbol": "diamond", "line": {"color": "white", "width": 1}}
     drawn["data"][0]["marker"] = {"color": theme.SKY}
-    drawn["data"].append(
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "name": "LMP",
-            "x": values(buses.lmp),
-            "y": list(range(len(buses))),
-            "marker": marker,
-            "hoverinfo": "x+name",
-        }
-    )
+    drawn["data"].append(markers("LMP", values(buses.lmp), list(range(len(buses))), marker) | {"hoverinfo": "x+name"})
     return drawn
 
 

@@ -5,7 +5,21 @@ from itertools import cycle
 import pandas as pd
 
 from sced.pricing.scarcity import Scarcity
-from sced.report.figures.theme import BLUE, DASHES, GREY, ORANGE, RED, SERIES, Figure, bars, figure, label, line, values
+from sced.report.figures.theme import (
+    BLUE,
+    DASHES,
+    GREY,
+    ORANGE,
+    RED,
+    SERIES,
+    Figure,
+    bars,
+    figure,
+    label,
+    line,
+    markers,
+    values,
+)
 from sced.study.accounts import METRICS
 from sced.study.stress import Stress
 
@@ -21,14 +35,9 @@ def side_by_side_figure(wide: pd.DataFrame, x_title: str) -> Figure:
 
 def trials_figure(stress: Stress) -> Figure:
     traces = [
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "name": label(name),
-            "x": values(rows.cost_to_load),
-            "y": values(rows.gain),
-            "marker": {"symbol": symbol, "size": 8, "opacity": 0.7},
-        }
+        markers(
+            label(name), values(rows.cost_to_load), values(rows.gain), {"symbol": symbol, "size": 8, "opacity": 0.7}
+        )
         for (name, rows), symbol in zip(stress.trials.groupby("scenario", sort=False), cycle(_SYMBOLS))
     ]
     return figure(traces, "Cost to load ($/h)", "Owner's gain ($/h)", showlegend=True)

@@ -69,6 +69,10 @@ def line(
     }
 
 
+def markers(name: str, x: list[Any], y: list[Any], marker: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "scatter", "mode": "markers", "name": name, "x": x, "y": y, "marker": marker}
+
+
 def figure(traces: list[dict[str, Any]], x_title: str, y_title: str, height: int = 400, **layout: Any) -> Figure:
     """`xaxis` and `yaxis` in the layout are added to the titles."""
     for axis, title in (("xaxis", x_title), ("yaxis", y_title)):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sced.market.simulation import Simulation
-from sced.model.errors import InputError, Problem, quoted, suggest
+from sced.model.errors import InputError, Problem, require_known
 from sced.study.explain.bus import BusExplanation, explain_bus
 from sced.study.explain.resource import ResourceExplanation, explain_resource
 from sced.study.running import CaseLike, RulesLike, prepare, run_at
@@ -25,6 +25,5 @@ def explain(
     simulation = Simulation(*prepare(case, rules, overrides))
     kind, name = ("resource", str(resource)) if bus is None else ("bus", str(bus))
     names = (simulation.case.resources.resource if bus is None else simulation.grid.network.buses).tolist()
-    if name not in names:
-        raise InputError(Problem(f"unknown {kind} {quoted(name)}", suggest(name, names)))
+    require_known(name, names, kind)
     return (explain_resource if bus is None else explain_bus)(run_at(simulation, interval), names.index(name))

@@ -155,26 +155,24 @@ def _held_by(run: Run, at: int) -> str:
     if np.isinf(last) and np.isinf(following):
         return f"It has no room to move: its LDL and HDL meet at {_limit_cause(run, at, 'hdl_mw')} (6.5.7.2)."
     if np.isinf(following):
-        text = (
+        return (
             f"It is at its HDL, {_limit_cause(run, at, 'hdl_mw')}. Its last MW asks "
             f"{dollars(last)}, and the LMP is {dollars(price)} (6.5.7.2)."
         )
-    elif np.isinf(last):
-        text = (
+    if np.isinf(last):
+        return (
             f"It is at its LDL, {_limit_cause(run, at, 'ldl_mw')}. Its next MW asks {dollars(following)}, "
             f"and the LMP is {dollars(price)} (6.5.7.2)."
         )
-    elif following - last > _SAME_PRICE:
-        text = (
+    if following - last > _SAME_PRICE:
+        return (
             f"It is on a vertical step: its last MW asks {dollars(last)} and its next "
             f"{dollars(following)}, with the LMP of {dollars(price)} between."
         )
-    else:
-        text = (
-            f"It is marginal: here {price_source(run, at, following, True)} "
-            f"equals the LMP of {dollars(price)} (6.5.7.3(5))."
-        )
-    return text
+    return (
+        f"It is marginal: here {price_source(run, at, following, True)} "
+        f"equals the LMP of {dollars(price)} (6.5.7.3(5))."
+    )
 
 
 def _limit_cause(run: Run, at: int, limit: str) -> str:
