@@ -1,6 +1,6 @@
 """Rule sets or cases side by side."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -31,13 +31,22 @@ class Comparison:
     notices: list[Notice]
 
 
-def variant_simulation(case: CaseLike, variant: Variant, overrides: Mapping[str, Any] | None) -> tuple[str, Simulation]:
-    """A case under a rule set, or under its own rules with a mitigation function; and the name of that."""
-    if callable(variant):
-        name = getattr(variant, "__name__", "function")
-        return name, Simulation(*prepare(case, None, overrides), Options(mitigation=variant))
-    simulation = Simulation(*prepare(case, variant, overrides))
-    return simulation.rules.name, simulation
+def _variant_simulations(
+    case: Case, variants: Sequence[Variant], overrides: Mapping[str, Any] | None
+) -> Iterator[tuple[str, Simulation]]:
+    """The case under each rule set, or under its own rules with a mitigation function; and the name of that.
+
+    They share one grid, whose sensitivities no rule changes.
+    """
+    grid = None
+    for variant in variants:
+        if callable(variant):
+            simulation = Simulation(*prepare(case, None, overrides), Options(mitigation=variant), grid)
+            yield getattr(variant, "__name__", "function"), simulation
+        else:
+            simulation = Simulation(*prepare(case, variant, overrides), grid=grid)
+            yield simulation.rules.name, simulation
+        grid = simulation.grid
 
 
 def scenarios_of(
@@ -48,7 +57,7 @@ def scenarios_of(
     loaded = [case if isinstance(case, Case) else load_case(case) for case in listed]
     variants: list[Any] = list(rules) if isinstance(rules, list | tuple) else [rules]
     pairs = [
-        (case.name, *variant_simulation(case, variant, overrides)) for case in loaded for variant in variants or [None]
+        (case.name, *named) for case in loaded for named in _variant_simulations(case, variants or [None], overrides)
     ]
     names = [
         rule_set if len(loaded) == 1 else case if len(variants) <= 1 else f"{case}, {rule_set}"
@@ -80,10 +89,9 @@ def compare_scenarios(scenarios: Mapping[str, Simulation], advance: Callable[[in
     )
     money = ["base_point_mw", "revenue", "cost", "profit", "mitigated_mw", "over_mitigation"]
     owners = resources.groupby(["scenario", "owner"], sort=False, as_index=False)[money].sum()
+    common = set.intersection(*(set(book.notices) for book in books.values()))
     notices = [
-        notice._replace(subject=f"{name}, {notice.subject}")
-        if any(notice not in other.notices for other in books.values())
-        else notice
+        notice if notice in common else notice._replace(subject=f"{name}, {notice.subject}")
         for name, book in books.items()
         for notice in book.notices
     ]
