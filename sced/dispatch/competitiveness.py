@@ -8,6 +8,7 @@ import numpy as np
 from sced.dispatch.fleet import Fleet
 from sced.grid.loaded_grid import LoadedGrid
 from sced.model.arrays import Floats, Ints, Mask
+from sced.model.money import number
 from sced.model.rules import Rules
 
 _ROUNDING = 1e-9
@@ -131,7 +132,7 @@ def pivotal_owners(owners: Owners, grid: LoadedGrid, shift_factor: Floats, impor
 
 def _failures(eci: float, pivotal: list[str], largest: float, failed_earlier: bool, rules: Rules) -> list[str]:
     tests = {
-        f"ECI {eci:,.0f} is not under {rules.cct_eci_threshold:,.0f}": eci >= rules.cct_eci_threshold - 1e-6,
+        f"ECI {number(eci, 0)} is not under {rules.cct_eci_threshold:,.0f}": eci >= rules.cct_eci_threshold - 1e-6,
         "an owner is pivotal": bool(pivotal),
         f"no import-side shift factor reaches {100 * rules.cct_shift_factor:g}%": largest
         < rules.cct_shift_factor - _ROUNDING,
@@ -150,5 +151,5 @@ def _flag(
     ).tolist():
         if at not in flags or shift_factor[at] < flags[at].shift_factor - _ROUNDING:
             owner = owners.of_resource[at]
-            reason = "is pivotal" if pivotal[owner] else f"has {shares[owner]:.1f}% of the import-side weight"
+            reason = "is pivotal" if pivotal[owner] else f"has {number(shares[owner], 1)}% of the import-side weight"
             flags[at] = Flag(key, float(shift_factor[at]), f"its owner {reason}")

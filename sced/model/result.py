@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
 from sced.model.case import Case
+from sced.model.money import number
 from sced.model.network import constraint_label
 from sced.model.result_schemas import RESULT_SCHEMAS
 from sced.model.rules import Rules
@@ -97,7 +98,7 @@ class Result:
         return Result, (self.origin.model_copy, {name: getattr(self, name) for name in TABLES}.__getitem__, self.case)
 
     def __repr__(self) -> str:
-        prices = f"LMPs {self.lmps.lmp.min():,.2f} to {self.lmps.lmp.max():,.2f} $/MWh"
+        prices = f"LMPs {number(self.lmps.lmp.min())} to {number(self.lmps.lmp.max())} $/MWh"
         runs = "1 run" if len(self.summary) == 1 else f"{len(self.summary)} runs"
         return f"<Result of {self.origin.case!r} under {self.rules.name}: {runs}, {prices}>"
 
@@ -112,7 +113,7 @@ class Result:
         }
         return f"<p><b>{escape(repr(self)[1:-1])}</b></p>" + "".join(
             f"<p>{title}</p>"
-            + table.dropna(axis="columns", how="all").to_html(index=False, max_rows=10, float_format="{:,.2f}".format)
+            + table.dropna(axis="columns", how="all").to_html(index=False, max_rows=10, float_format=number)
             for title, table in sections.items()
             if len(table)
         )

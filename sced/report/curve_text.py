@@ -4,6 +4,7 @@ from collections.abc import Container, Iterable
 from textwrap import fill
 
 from sced.model.curve import Point
+from sced.model.money import half_up
 from sced.offers.proxy import PROXY_RULES
 from sced.offers.resource_curves import ResourceCurves
 from sced.report.plain import printable
@@ -11,7 +12,7 @@ from sced.report.plain import printable
 
 def points_line(label: str, points: Iterable[Point], added: Container[Point] = ()) -> str:
     """`label  (MW, price) ...`, wrapped between points, with a star on each added one."""
-    texts = [f"({mw:z.6g},\0{price:z.2f}){'*' * ((mw, price) in added)}" for mw, price in points]
+    texts = [f"({mw:z.6g},\0{half_up(price):.2f}){'*' * ((mw, price) in added)}" for mw, price in points]
     return fill(
         " ".join(texts), 100, initial_indent=f"  {label:<11}", subsequent_indent=" " * 13, break_on_hyphens=False
     ).replace("\0", " ")
@@ -31,4 +32,4 @@ def curves_text(curves: ResourceCurves) -> str:
     )
     if curves.cap:
         lines.append(points_line("cap", curves.cap.points))
-    return "\n".join([*lines, f"  {'floor':<11}{curves.floor:.2f}"])
+    return "\n".join([*lines, f"  {'floor':<11}{half_up(curves.floor):.2f}"])

@@ -112,7 +112,7 @@ def _resource(unit: ResourceExplanation) -> list[str]:
             "3. Mitigated Offer Cap and Floor (4.4.9.4)",
             *unit.cap_arithmetic,
             points_line("cap", unit.cap) if unit.cap else "",
-            f"  {'floor':<11}{unit.floor:.2f}",
+            f"  {'floor':<11}{number(unit.floor)}",
         ),
         section(
             "4. Step 1, with competitive constraints only (6.5.7.3(5))",

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import jinja2
 import pandas as pd
 
+from sced.model.money import half_up
 from sced.report.figures.theme import TEMPLATE
 from sced.report.plain import printable
 from sced.report.terminal import cell_text
@@ -45,7 +46,7 @@ def table_content(table: pd.DataFrame, headers: Mapping[str, str] | None = None)
     headers = headers or {name: name for name in table}
     numeric = [table[name].dtype.kind in "iuf" for name in headers]
     columns = [
-        [None if pd.isna(value) else round(value, 2) + 0 for value in table[name].tolist()]
+        [None if pd.isna(value) else half_up(value) for value in table[name].tolist()]
         if is_number
         else [cell_text(value, 2) for value in table[name].tolist()]
         for name, is_number in zip(headers, numeric, strict=True)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sced.model.money import half_up
 from sced.report.plain import printable
 
 Figure = dict[str, Any]
@@ -53,7 +54,7 @@ def label(name: object, short: bool = False) -> str:
 
 def values(numbers: Iterable[float], decimals: int = 2) -> list[float | None]:
     """Numbers for JSON, no longer than they need to be."""
-    return [None if value != value else value for value in np.round(np.asarray(numbers, float), decimals).tolist()]
+    return [None if value != value else half_up(value, decimals) for value in np.asarray(numbers, float).tolist()]
 
 
 def line(

@@ -10,7 +10,7 @@ from sced.market import measures, rows
 from sced.market.simulation import SettledRun
 from sced.model.curve import Curve, Point
 from sced.model.errors import Notice
-from sced.model.money import dollars
+from sced.model.money import dollars, number
 from sced.model.resource import NOT_DISPATCHED
 from sced.offers.limits import ancillary_service_limits
 from sced.offers.proxy import PROXY_RULES
@@ -118,7 +118,8 @@ def _mitigation(settled: SettledRun, at: int) -> list[str]:
     if rules.competitiveness_test and (flag := run.steps.hour.flags.get(at)):
         constraint = run.grid.grid.labels(np.array([flag.key]))[0]
         lines.append(
-            f"It is flagged: its shift factor on {constraint} is {flag.shift_factor:.3f}, and {flag.reason} (3.19)."
+            f"It is flagged: its shift factor on {constraint} is {number(flag.shift_factor, 3)}, "
+            f"and {flag.reason} (3.19)."
         )
     elif rules.competitiveness_test:
         lines.append("The competitiveness test did not flag it, so no cap applies (3.19).")
@@ -129,7 +130,7 @@ def _mitigation(settled: SettledRun, at: int) -> list[str]:
     if row["mitigated"]:
         lines.append(
             f"At its base point {dollars(row['offer_price'])} became {dollars(row['mitigated_price'])}, so it runs "
-            f"{abs(row['mitigated_mw']):,.2f} MW {'more' if row['mitigated_mw'] > 0 else 'less'} "
+            f"{number(abs(row['mitigated_mw']))} MW {'more' if row['mitigated_mw'] > 0 else 'less'} "
             "than its offer would at this LMP."
         )
     elif rules.mitigation != "none":
