@@ -1,15 +1,22 @@
 """Figures as people read them."""
 
-from math import copysign
+from typing import TypeVar
+
+import numpy as np
+
+from sced.model.arrays import Floats
+
+_Figures = TypeVar("_Figures", float, Floats)
 
 
-def half_up(value: float, decimals: int = 2) -> float:
+def half_up(value: _Figures, decimals: int = 2) -> _Figures:
     """Round as a spreadsheet rounds the six decimals of a result file: halves go away from zero.
 
     Costs under sloped offers often end in exactly half a cent. Plain rounding would leave those to the solver's
     last bits, which differ between processors.
     """
-    return round(round(float(value), 6) + copysign(1e-7, value), decimals) + 0.0
+    last_digits = np.rint(value * 1e6) / 10 ** (6 - decimals)
+    return np.trunc(last_digits + np.copysign(0.5, value)) / 10**decimals + 0.0
 
 
 def number(value: float, decimals: int = 2) -> str:

@@ -18,6 +18,10 @@ def points_line(label: str, points: Iterable[Point], added: Container[Point] = (
     ).replace("\0", " ")
 
 
+def floor_line(floor: float) -> str:
+    return f"  {'floor':<11}{half_up(floor):.2f}"
+
+
 def curves_text(curves: ResourceCurves) -> str:
     """One resource's curves as (MW, $/MWh) points."""
     name = printable(curves.resource.resource)
@@ -32,4 +36,4 @@ def curves_text(curves: ResourceCurves) -> str:
     )
     if curves.cap:
         lines.append(points_line("cap", curves.cap.points))
-    return "\n".join([*lines, f"  {'floor':<11}{half_up(curves.floor):.2f}"])
+    return "\n".join([*lines, floor_line(curves.floor)])

@@ -5,7 +5,7 @@ from textwrap import fill
 import pandas as pd
 
 from sced.model.money import dollars, number
-from sced.report.curve_text import points_line
+from sced.report.curve_text import floor_line, points_line
 from sced.report.plain import printable
 from sced.report.terminal import table_text
 from sced.study.explain.bus import BusExplanation
@@ -112,7 +112,7 @@ def _resource(unit: ResourceExplanation) -> list[str]:
             "3. Mitigated Offer Cap and Floor (4.4.9.4)",
             *unit.cap_arithmetic,
             points_line("cap", unit.cap) if unit.cap else "",
-            f"  {'floor':<11}{number(unit.floor)}",
+            floor_line(unit.floor),
         ),
         section(
             "4. Step 1, with competitive constraints only (6.5.7.3(5))",

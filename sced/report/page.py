@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 import jinja2
 import pandas as pd
 
-from sced.model.money import half_up
-from sced.report.figures.theme import TEMPLATE
+from sced.report.figures.theme import TEMPLATE, values
 from sced.report.plain import printable
 from sced.report.terminal import cell_text
 
@@ -46,9 +45,7 @@ def table_content(table: pd.DataFrame, headers: Mapping[str, str] | None = None)
     headers = headers or {name: name for name in table}
     numeric = [table[name].dtype.kind in "iuf" for name in headers]
     columns = [
-        [None if pd.isna(value) else half_up(value) for value in table[name].tolist()]
-        if is_number
-        else [cell_text(value, 2) for value in table[name].tolist()]
+        values(table[name]) if is_number else [cell_text(value, 2) for value in table[name].tolist()]
         for name, is_number in zip(headers, numeric, strict=True)
     ]
     decimals = [
@@ -60,7 +57,7 @@ def table_content(table: pd.DataFrame, headers: Mapping[str, str] | None = None)
 
 def packed(content: object, shared: Sequence[list] = ()) -> str:
     """Compressed JSON. A list that is one of `shared` is written as its position there."""
-    places = {id(values): {"shared": at} for at, values in enumerate(shared)}
+    places = {id(column): {"shared": at} for at, column in enumerate(shared)}
 
     def linked(value: Any) -> Any:
         if isinstance(value, dict):

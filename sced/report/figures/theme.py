@@ -54,7 +54,7 @@ def label(name: object, short: bool = False) -> str:
 
 def values(numbers: Iterable[float], decimals: int = 2) -> list[float | None]:
     """Numbers for JSON, no longer than they need to be."""
-    return [None if value != value else half_up(value, decimals) for value in np.asarray(numbers, float).tolist()]
+    return [None if value != value else value for value in half_up(np.asarray(numbers, float), decimals).tolist()]
 
 
 def line(
