@@ -9,7 +9,7 @@ import pandas as pd
 import sced
 from benchmarks import peers
 from benchmarks.common import matpower_file, print_table, require_agreement, timed
-from sced.study.synthetic import build_study
+from sced.importers.synthetic import build_study
 
 GRID = "case_ACTIVSg2000"
 _STUDY_RUNS = ("04:00", "12:00", "17:00")

@@ -1,17 +1,20 @@
 """Everything that `import sced` offers. docs/python.md describes it."""
 
+from sced.basics.errors import InputError, ScedError, SolverError
 from sced.dispatch.mitigation_methods import OfferToMitigate
+from sced.explanations import explain
+from sced.importers.ercot_import import import_ercot
+from sced.importers.grid_import import import_grid
 from sced.io.case_files import load_case, save_case
-from sced.io.ercot_import import import_ercot
-from sced.io.grid_import import import_grid
 from sced.io.result_files import load_result, save_result
 from sced.io.rule_files import load_rules
+from sced.lab.compare import compare
+from sced.lab.stress import stress
+from sced.lab.sweep import sweep
 from sced.model.case import Case
 from sced.model.curve import Curve
-from sced.model.errors import InputError, ScedError, SolverError
 from sced.model.result import Result
 from sced.model.rules import Rules
-from sced.report.pages import write_report
 from sced.report.plots import (
     plot_curves,
     plot_dispatch,
@@ -20,16 +23,13 @@ from sced.report.plots import (
     plot_prices,
     plot_supply_stack,
 )
-from sced.study.compare import compare
-from sced.study.explain import explain
+from sced.report.study_pages import write_report
+from sced.running import pyomo_model, run, verify
 from sced.study.inspection import validate
 from sced.study.monthly import monthly
 from sced.study.regression import check
 from sced.study.replay import replay
-from sced.study.running import pyomo_model, run, verify
 from sced.study.side_markets import bul_payments, sasm, scarcity
-from sced.study.stress import stress
-from sced.study.sweep import sweep
 
 __all__ = [
     "Case",

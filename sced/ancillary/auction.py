@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from sced.ancillary.offer_checks import rejected_service_offers
-from sced.model.cell_faults import report_rows
-from sced.model.errors import Findings, Problem
-from sced.model.frames import records
+from sced.basics.errors import Findings, Problem
 from sced.model.rules import Rules
 from sced.model.service_market import ServiceMarket
+from sced.tables.cell_faults import report_rows
+from sced.tables.frames import records
 
 UP_SERVICES = ("reg_up", "rrs", "non_spin")
 ROUNDING_MW = 1e-6

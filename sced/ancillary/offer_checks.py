@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from sced.model.clock import CENTRAL
-from sced.model.frames import records
-from sced.model.money import dollars
+from sced.basics.clock import CENTRAL
+from sced.basics.money import dollars
 from sced.model.rules import Rules
 from sced.model.service_market import ServiceMarket
-from sced.offers.validation import broken_offer_rules
+from sced.offers.submitted import broken_offer_rules
+from sced.tables.frames import records
 
 _SERVICES = "4.4.7.2.1"
 _ENERGY_ONLY = "4.4.9.5.1"

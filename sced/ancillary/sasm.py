@@ -8,7 +8,7 @@ import pandas as pd
 from sced.ancillary.auction import ROUNDING_MW, UP_SERVICES, Auction, Key, auction_of
 from sced.ancillary.price_cap import band_caps, band_reached
 from sced.ancillary.reg_down import clear_reg_down
-from sced.model.errors import Notice
+from sced.basics.errors import Notice
 from sced.model.rules import Rules
 from sced.model.service_market import ServiceMarket
 

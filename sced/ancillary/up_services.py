@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 
 from sced.ancillary.auction import UP_SERVICES, Auction, Key
 from sced.ancillary.price_cap import HIGH, LOW, MIDDLE, band_caps, band_widths
-from sced.model.errors import SolverError
+from sced.basics.errors import SolverError
 from sced.model.rules import Rules
 
 # Where a requirement ends exactly on the edge of an offer, several prices clear it. Pricing a little less

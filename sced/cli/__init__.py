@@ -5,9 +5,9 @@ import sys
 
 import typer
 
-from sced.cli import cases, explaining, importing, lab, pricing, running
+from sced.basics.errors import InputError, Problem, SolverError
+from sced.cli import cases, explaining, importing, lab, pricing, runs
 from sced.cli.common import fail
-from sced.model.errors import InputError, Problem, SolverError
 
 app = typer.Typer(
     help="A model of ERCOT's real-time market: two-step SCED and the rules around it.",
@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (running, explaining, cases, lab, importing, pricing):
+for module in (runs, explaining, cases, lab, importing, pricing):
     app.add_typer(module.app)
 
 

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
+from sced.basics.errors import require_known
+from sced.basics.plain import printable
 from sced.cli.common import CaseArgument, IntervalOption, JsonOption, RulesOption, SetOption, prepared, show_notices
-from sced.model.errors import require_known
-from sced.report.plain import printable
 
 app = typer.Typer()
 
@@ -26,8 +26,8 @@ def validate(
 ) -> None:
     """Check input and list rejected offers. Exits 1 if there is one."""
     from sced.io.rule_files import parse_overrides
-    from sced.report.terminal import print_json, table_text
     from sced.study.inspection import inspect_input
+    from sced.terminal.output import print_json, table_text
 
     description, rejected, notices = inspect_input(path, rules, parse_overrides(assignments or []))
     show_notices(notices)
@@ -49,10 +49,10 @@ def curves(
     as_json: JsonOption = False,
 ) -> None:
     """Show each resource's proxy curve, cap and floor."""
-    from sced.market.simulation import Simulation
-    from sced.report.curve_text import curves_text
-    from sced.report.terminal import print_json, print_sections
+    from sced.simulation.timeline import Simulation
     from sced.study.inspection import curve_table, fleet_at
+    from sced.terminal.curve_text import curves_text
+    from sced.terminal.output import print_json, print_sections
 
     simulation = Simulation(*prepared(case, rules, assignments))
     names = simulation.case.resources.resource.tolist()

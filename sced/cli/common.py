@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
-from sced.model.errors import Notice, Problem
-from sced.report.plain import printable
+from sced.basics.errors import Notice, Problem
+from sced.basics.plain import printable
 
 if TYPE_CHECKING:
     from sced.model.case import Case
@@ -44,7 +44,7 @@ def prepared(
     """The case and the rules that the usual options ask for."""
     from sced.io.case_files import load_case, with_awards
     from sced.io.rule_files import parse_overrides
-    from sced.study.running import prepare
+    from sced.running import prepare
 
     overrides = parse_overrides(assignments or [])
     return prepare(with_awards(load_case(path), awards) if awards else path, rules, overrides)
@@ -53,7 +53,7 @@ def prepared(
 def write_page(outcome: Any, path: Path | None) -> None:
     """Write a study's HTML report, if one is asked for."""
     if path:
-        from sced.report.pages import write_report
+        from sced.report.study_pages import write_report
 
         write_report(outcome, path)
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from sced.basics.plain import printable
 from sced.cli.common import (
     RUN_LISTS_ALL,
     CaseArgument,
@@ -15,7 +16,6 @@ from sced.cli.common import (
     prepared,
     show_notices,
 )
-from sced.report.plain import printable
 
 app = typer.Typer()
 
@@ -31,10 +31,10 @@ def explain(
     as_json: JsonOption = False,
 ) -> None:
     """Explain a price or a base point, with its arithmetic."""
+    from sced import explanations as explaining
     from sced.io.rule_files import parse_overrides
-    from sced.report.explanations import explanation_text
-    from sced.report.terminal import print_json
-    from sced.study import explain as explaining
+    from sced.terminal.explanation_text import explanation_text
+    from sced.terminal.output import print_json
 
     overrides = parse_overrides(assignments or [])
     explanation = explaining.explain(case, rules, bus=bus, resource=resource, interval=interval, overrides=overrides)
@@ -56,12 +56,12 @@ def report(
     assignments: SetOption = None,
 ) -> None:
     """Write a case's result as one offline HTML page."""
-    from sced.io.writing import write_file
-    from sced.market.simulation import Simulation
-    from sced.market.tables import result_of
     from sced.report.result_page import result_page
-    from sced.report.run_text import result_notices
-    from sced.report.terminal import progress
+    from sced.simulation.results import result_of
+    from sced.simulation.timeline import Simulation
+    from sced.tables.writing import write_file
+    from sced.terminal.output import progress
+    from sced.terminal.run_text import result_notices
 
     simulation, runs = Simulation(*prepared(case, rules, assignments)), []
     with progress("Runs", simulation.run_count) as advance:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from sced.basics.plain import printable
 from sced.cli.common import JsonOption, RulesOption, show_notices
-from sced.report.plain import printable
 
 if TYPE_CHECKING:
     from sced.model.case import Case
@@ -44,7 +44,7 @@ def grid(
     ] = "matpower",
 ) -> None:
     """Write a grid file as a case, with its costs as offer curves."""
-    from sced.io.grid_import import import_grid
+    from sced.importers.grid_import import import_grid
 
     _save(import_grid(file, n_1=n_1, emergency_factor=emergency_factor, dc_model=dc_model), folder)
 
@@ -52,7 +52,7 @@ def grid(
 @importers.command()
 def ercot(file: DisclosureFile, folder: NewFolder) -> None:
     """Write one run or a day of ERCOT's disclosure as a case on one bus."""
-    from sced.io.ercot_import import import_ercot
+    from sced.importers.ercot_import import import_ercot
 
     _save(import_ercot(file), folder)
 
@@ -65,7 +65,7 @@ def study(
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same study.")] = 0,
 ) -> None:
     """Build a made-up, congested market study on a grid file."""
-    from sced.study.synthetic import build_study
+    from sced.importers.synthetic import build_study
 
     _save(build_study(file, days=days, seed=seed), folder)
 
@@ -78,11 +78,11 @@ def replay(
     as_json: JsonOption = False,
 ) -> None:
     """Clear ERCOT's published runs again, and compare with ERCOT."""
-    from sced.io.disclosure import read_disclosure
-    from sced.io.writing import write_tables
-    from sced.report.study_text import replay_sections
-    from sced.report.terminal import print_json, print_sections, progress
+    from sced.importers.disclosure import read_disclosure
     from sced.study.replay import replay_disclosure
+    from sced.tables.writing import write_tables
+    from sced.terminal.output import print_json, print_sections, progress
+    from sced.terminal.study_text import replay_sections
 
     disclosure = read_disclosure(file)
     with progress("Runs", disclosure.rows.interval.nunique()) as advance:

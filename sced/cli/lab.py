@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from sced.basics.errors import InputError, Problem, ScedError
 from sced.cli.common import (
     RUN_LISTS_ALL,
     CaseArgument,
@@ -19,7 +20,6 @@ from sced.cli.common import (
     show_notices,
     write_page,
 )
-from sced.model.errors import InputError, Problem, ScedError
 
 app = typer.Typer()
 Cases = Annotated[list[Path], typer.Argument(metavar="CASE...", help="Case folders, workbooks, grid files or samples.")]
@@ -40,8 +40,8 @@ def _deliver(
     report: Path | None,
 ) -> None:
     """Write the files that are asked for, then print the study's notices and its outcome."""
-    from sced.io.writing import write_tables
-    from sced.report.terminal import print_json, print_sections
+    from sced.tables.writing import write_tables
+    from sced.terminal.output import print_json, print_sections
 
     if out:
         write_tables(out, command, tables)
@@ -64,9 +64,9 @@ def compare(
 ) -> None:
     """Show who pays and who gains between rule sets or cases."""
     from sced.io.rule_files import parse_overrides
-    from sced.report.study_text import comparison_sections
-    from sced.report.terminal import progress
-    from sced.study.compare import compare_scenarios, scenarios_of
+    from sced.lab.compare import compare_scenarios, scenarios_of
+    from sced.terminal.output import progress
+    from sced.terminal.study_text import comparison_sections
 
     scenarios = scenarios_of(cases, rules, parse_overrides(assignments or []))
     with progress("Runs", sum(simulation.run_count for simulation in scenarios.values())) as advance:
@@ -88,10 +88,10 @@ def stress(
 ) -> None:
     """Search for an owner's most profitable way to game a rule."""
     from sced.io.rule_files import parse_overrides
-    from sced.report.study_text import stress_sections
-    from sced.report.terminal import progress
-    from sced.study.compare import scenarios_of
-    from sced.study.stress import stress_scenarios
+    from sced.lab.compare import scenarios_of
+    from sced.lab.stress import stress_scenarios
+    from sced.terminal.output import progress
+    from sced.terminal.study_text import stress_sections
 
     scenarios = scenarios_of(case, rules, parse_overrides(assignments or []))
     with progress("Strategies", trials * len(scenarios)) as advance:
@@ -120,9 +120,9 @@ def sweep(
 ) -> None:
     """Run every combination of some values. With --out, a stopped sweep resumes. Exits 1 if a scenario fails."""
     from sced.io.rule_files import parse_overrides, parse_value_lists
-    from sced.report.study_text import scenario_name, sweep_text, varied_keys
-    from sced.report.terminal import print_json, progress
-    from sced.study.sweep import Sweep
+    from sced.lab.sweep import Sweep
+    from sced.terminal.output import print_json, progress
+    from sced.terminal.study_text import scenario_name, sweep_text, varied_keys
 
     plan = Sweep(case, parse_value_lists(vary), rules, parse_overrides(assignments or []), out)
     if plan.done:
@@ -146,10 +146,10 @@ def check(
     junit: Annotated[Path | None, typer.Option(metavar="FILE.xml", help="Also write JUnit XML.")] = None,
 ) -> None:
     """Compare each case's result with its stored baseline. Exits 1 if any differs."""
-    from sced.io.writing import write_file
-    from sced.report.junit import junit_xml
-    from sced.report.study_text import check_text
     from sced.study import regression
+    from sced.tables.writing import write_file
+    from sced.terminal.junit import junit_xml
+    from sced.terminal.study_text import check_text
 
     outcomes: dict[str, regression.Check | ScedError] = {}
     problems: list[Problem] = []

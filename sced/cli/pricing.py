@@ -28,10 +28,10 @@ def scarcity(
 ) -> None:
     """Track the Peaker Net Margin and the offer cap, day by day."""
     from sced.io.rule_files import parse_overrides
-    from sced.io.writing import write_table
-    from sced.report.pricing_text import scarcity_sections
-    from sced.report.terminal import print_json, print_sections
     from sced.study import side_markets
+    from sced.tables.writing import write_table
+    from sced.terminal.output import print_json, print_sections
+    from sced.terminal.pricing_text import scarcity_sections
 
     overrides = parse_overrides(assignments or [])
     outcome = side_markets.scarcity(prices, fip, rules, overrides=overrides, point=point, starting_pnm=starting_pnm)
@@ -57,10 +57,10 @@ def sasm(
 ) -> None:
     """Clear a Supplemental Ancillary Services Market."""
     from sced.io.rule_files import parse_overrides
-    from sced.io.writing import write_tables
-    from sced.report.pricing_text import sasm_sections, sasm_side_by_side
-    from sced.report.terminal import print_json, print_sections
     from sced.study import side_markets
+    from sced.tables.writing import write_tables
+    from sced.terminal.output import print_json, print_sections
+    from sced.terminal.pricing_text import sasm_sections, sasm_side_by_side
 
     overrides = parse_overrides(assignments or [])
     switches = [{"sasm_cap": False}, {"sasm_cap": True}] if side_by_side else [{"sasm_cap": True} if cap else {}]
@@ -88,11 +88,11 @@ def bul(
     as_json: JsonOption = False,
 ) -> None:
     """Work out Balancing Up Load payments under the tabled PRR739."""
+    from sced.basics.money import dollars
     from sced.io.rule_files import parse_overrides
-    from sced.io.writing import write_table
-    from sced.model.money import dollars
-    from sced.report.terminal import print_json, print_sections, table_text
     from sced.study.side_markets import bul_payments
+    from sced.tables.writing import write_table
+    from sced.terminal.output import print_json, print_sections, table_text
 
     payments = bul_payments(file, rules, overrides=parse_overrides(assignments or []))
     if out:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sced.basics.arrays import Floats, Ints, Mask
+from sced.basics.money import number
 from sced.dispatch.fleet import Fleet
 from sced.grid.loaded_grid import LoadedGrid
-from sced.model.arrays import Floats, Ints, Mask
-from sced.model.money import number
 from sced.model.rules import Rules
 
 _ROUNDING = 1e-9

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sced.basics.arrays import Floats
+from sced.basics.errors import Notice
 from sced.dispatch.loads import Loads
-from sced.model.arrays import Floats
 from sced.model.case import Case
-from sced.model.errors import Notice
-from sced.model.frames import cell_values, row_tuples
 from sced.model.network import Network
 from sced.model.resource import Resource
 from sced.model.rules import Rules
 from sced.offers.cap import capacity_factor_percent
+from sced.tables.frames import cell_values, row_tuples
 
 _LONGEST_RUN_MINUTES = 60
 

@@ -7,6 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from sced.basics.arrays import Floats
+from sced.basics.errors import InputError, Notice, Problem
 from sced.dispatch import regulation
 from sced.dispatch.competitiveness import HourSoFar
 from sced.dispatch.conditions import Conditions, Timetable
@@ -15,9 +17,7 @@ from sced.dispatch.options import Options
 from sced.dispatch.two_step import TwoSteps, lmps, two_steps
 from sced.grid.constraints import Grid
 from sced.grid.loaded_grid import LoadedGrid
-from sced.model.arrays import Floats
 from sced.model.case import Case
-from sced.model.errors import InputError, Notice, Problem
 from sced.model.network import Network
 from sced.model.rules import Rules
 from sced.solver.program import Rows

@@ -8,21 +8,21 @@ from functools import cached_property
 
 import numpy as np
 
+from sced.basics.arrays import Floats, Mask
+from sced.basics.errors import Findings, Notice, Problem
 from sced.dispatch.conditions import Conditions
-from sced.model.arrays import Floats, Mask
 from sced.model.case import Case
-from sced.model.cell_faults import cell_problem
 from sced.model.curve import Point
-from sced.model.errors import Findings, Notice, Problem
-from sced.model.frames import row_tuples
 from sced.model.resource import NOT_DISPATCHED, Resource
 from sced.model.rules import Rules
-from sced.offers.limits import dispatch_limits
+from sced.offers.dispatch_limits import dispatch_limits
 from sced.offers.mitigation import PairedCurves
 from sced.offers.proxy import FROM_TELEMETRY
 from sced.offers.resource_curves import CurveInputs, ResourceCurves, resource_curves
-from sced.offers.validation import Offer, offers_in_force
+from sced.offers.submitted import Offer, offers_in_force
 from sced.solver.supply import Supply
+from sced.tables.cell_faults import cell_problem
+from sced.tables.frames import row_tuples
 
 _OFFER_FIELDS = ("curve", "start", "end", "expires")
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from sced.model.arrays import Floats, Ints
+from sced.basics.arrays import Floats, Ints
+from sced.basics.errors import InputError, Notice
 from sced.model.case import Case
-from sced.model.cell_faults import cell_problem
-from sced.model.errors import InputError, Notice
 from sced.model.network import Network
+from sced.tables.cell_faults import cell_problem
 
 
 class Loads:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sced.basics.arrays import Floats, Mask
+from sced.basics.errors import InputError, Problem
 from sced.dispatch.fleet import Fleet
-from sced.model.arrays import Floats, Mask
 from sced.model.curve import Curve
-from sced.model.errors import InputError, Problem
 from sced.model.rules import Rules
 from sced.offers.mitigation import PairedCurves, mitigate, pair
 from sced.solver.supply import Supply

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from sced.basics.errors import InputError, Problem, quoted, require_known
 from sced.dispatch.mitigation_methods import MitigationFunction
-from sced.model.errors import InputError, Problem, quoted, require_known
 from sced.solver.highs_engine import HighsEngine
 from sced.solver.program import Engine
 

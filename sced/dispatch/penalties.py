@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from sced.basics.arrays import Floats, Ints
 from sced.grid.constraints import Grid
 from sced.grid.loaded_grid import LoadedGrid
-from sced.model.arrays import Floats, Ints
 from sced.model.rules import Rules
 from sced.solver.program import Balance
 

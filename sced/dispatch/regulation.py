@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from sced.basics.arrays import Floats
+from sced.basics.errors import InputError, Problem
 from sced.dispatch.conditions import Conditions
-from sced.model.arrays import Floats
-from sced.model.errors import InputError, Problem
 from sced.model.rules import Rules
 
 

@@ -7,20 +7,20 @@ from functools import partial
 
 import numpy as np
 
+from sced.basics.arrays import Floats, Ints, Mask
 from sced.dispatch import mitigation_methods as methods
 from sced.dispatch.competitiveness import HourSoFar, Verdict, competitiveness_test
 from sced.dispatch.fleet import Fleet
 from sced.dispatch.options import Options
 from sced.dispatch.penalties import max_shadow_prices, power_balance
 from sced.grid.loaded_grid import LoadedGrid
-from sced.model.arrays import Floats, Ints, Mask
 from sced.model.network import Network
 from sced.model.rules import Rules
 from sced.offers.mitigation import PairedCurves
 from sced.solver.loop import solve
-from sced.solver.market_form import AT_CORNER_MW
 from sced.solver.problem import Dispatch, DispatchProblem
 from sced.solver.program import Rows
+from sced.solver.standard_form import AT_CORNER_MW
 from sced.solver.supply import Supply
 
 

@@ -6,9 +6,9 @@ A constraint is known by one integer, its key: element + number of elements x (c
 import numpy as np
 from scipy import sparse
 
+from sced.basics.arrays import Floats, Ints, Mask
 from sced.grid.contingencies import Contingencies
 from sced.grid.power_flow import PowerFlow
-from sced.model.arrays import Floats, Ints, Mask
 from sced.model.network import Network, constraint_label
 
 _BATCH = 64

@@ -13,10 +13,10 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
+from sced.basics.arrays import Floats, Ints, Mask
+from sced.basics.errors import InputError, Notice, Problem
 from sced.grid.power_flow import PowerFlow
 from sced.grid.topology import splitting_contingencies
-from sced.model.arrays import Floats, Ints, Mask
-from sced.model.errors import InputError, Notice, Problem
 from sced.model.network import Network
 
 _SMALL_SHARE = 0.03

@@ -5,8 +5,8 @@ from copy import copy
 import numpy as np
 from scipy import sparse
 
+from sced.basics.arrays import Floats, Ints, Mask
 from sced.grid.constraints import Grid
-from sced.model.arrays import Floats, Ints, Mask
 
 _NOISE = 1e-12
 

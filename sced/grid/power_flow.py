@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
+from sced.basics.arrays import Floats, Ints
+from sced.basics.errors import InputError, Problem
 from sced.grid.topology import islands
-from sced.model.arrays import Floats, Ints
-from sced.model.errors import InputError, Problem
 from sced.model.network import BASE_MVA, Network
 
 # Below this reactance a branch's flow is an unknown of its own, since 1/x would swamp its neighbours.

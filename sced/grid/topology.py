@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from sced.model.arrays import Ints, Mask
+from sced.basics.arrays import Ints, Mask
 from sced.model.network import Network
 
 

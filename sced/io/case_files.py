@@ -8,20 +8,20 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
+from sced.basics import input_limits
+from sced.basics.errors import Findings, InputError, Problem, nearest, quoted
+from sced.basics.fields import validated
 from sced.io.rule_files import parse_value, rules_reference
 from sced.io.samples import sample_folders
-from sced.io.table import read_table
-from sced.io.table_folder import read_tables
-from sced.io.text import read_toml
-from sced.io.writing import csv_bytes, new_folder
-from sced.model import limits
 from sced.model.case import Case
 from sced.model.case_schemas import CASE_SCHEMAS, NETWORK_SCHEMAS
-from sced.model.conform import conform
-from sced.model.errors import Findings, InputError, Problem, nearest, quoted
-from sced.model.schema import Column, Schema
 from sced.model.settings import Settings
-from sced.model.validation import validated
+from sced.tables.conform import conform
+from sced.tables.folder import read_tables
+from sced.tables.reader import read_table
+from sced.tables.schema import Column, Schema
+from sced.tables.text import read_toml
+from sced.tables.writing import csv_bytes, new_folder
 
 GRID_SUFFIXES = (".m", ".raw")
 _SETTINGS_SHEET = Schema(
@@ -45,7 +45,7 @@ def load_case(path: str | Path) -> Case:
     """Read a case folder, an .xlsx workbook, a MATPOWER or PSS/E file, or a sample by its name."""
     path = locate(path)
     if path.is_file() and path.suffix.lower() in GRID_SUFFIXES:
-        from sced.io.grid_import import import_grid
+        from sced.importers.grid_import import import_grid
 
         return import_grid(path)
     findings = Findings()
@@ -94,7 +94,7 @@ def _read_parts(path: Path, findings: Findings) -> tuple[dict[str, Any], dict[st
         return read_toml(beside, findings), tables, str(beside)
     sheet = conform(tables.pop("case", None), _SETTINGS_SHEET, findings).dropna()
     fields = {key.lower(): parse_value(value) for key, value in zip(sheet.setting, sheet.value, strict=True)}
-    limits.require_known_format(fields.pop("format", limits.FORMAT), str(path))
+    input_limits.require_known_format(fields.pop("format", input_limits.FORMAT), str(path))
     return fields, tables, f"{path}, sheet case"
 
 
@@ -127,7 +127,7 @@ def save_case(case: Case, folder: str | Path) -> None:
     """Write a case to a new or empty folder, leaving out empty tables and columns that hold only defaults."""
     with new_folder(Path(folder)) as draft:
         settings = {"rules": case.settings.rules} | case.settings.model_dump(exclude_defaults=True)
-        (draft / "case.toml").write_text(tomli_w.dumps({"format": limits.FORMAT} | settings), "utf-8")
+        (draft / "case.toml").write_text(tomli_w.dumps({"format": input_limits.FORMAT} | settings), "utf-8")
         for name, table in case.tables.items():
             if len(table):
                 used = [column.name for column in CASE_SCHEMAS[name].columns if _says_something(table, column)]

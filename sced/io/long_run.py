@@ -13,12 +13,12 @@ from pathlib import Path
 import pyarrow.parquet as pq
 from pydantic import TypeAdapter, ValidationError
 
+from sced.basics.errors import InputError, Problem, ScedError
 from sced.io.result_files import is_result_folder, read_result_table, write_origin, write_result_tables
-from sced.io.writing import new_folder, partial_path, require_replaceable
-from sced.market.simulation import Simulation, State
-from sced.market.tables import in_batches
-from sced.model.errors import InputError, Problem, ScedError
 from sced.model.result import Result
+from sced.simulation.results import in_batches
+from sced.simulation.timeline import Simulation, State
+from sced.tables.writing import new_folder, partial_path, require_replaceable
 
 _STATE = TypeAdapter(State)
 

@@ -8,16 +8,16 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
+from sced.basics import input_limits
+from sced.basics.errors import Findings, InputError, Problem
+from sced.basics.fields import validated
 from sced.io.rule_files import load_rules
-from sced.io.table import read_table
-from sced.io.text import decode, read_bytes
-from sced.io.writing import csv_bytes, new_folder, rounded
-from sced.model import limits
-from sced.model.conform import conform
-from sced.model.errors import Findings, InputError, Problem
 from sced.model.result import TABLES, Origin, Result
 from sced.model.result_schemas import RESULT_SCHEMAS
-from sced.model.validation import validated
+from sced.tables.conform import conform
+from sced.tables.reader import read_table
+from sced.tables.text import decode, read_bytes
+from sced.tables.writing import csv_bytes, new_folder, rounded
 
 RUN_FILE = "run.json"
 # Fine enough that an LMP can be rebuilt from its shadow prices, and a price read off a steep curve.
@@ -37,7 +37,7 @@ def is_result_folder(folder: Path) -> bool:
 
 
 def write_origin(origin: Origin, folder: Path) -> None:
-    header = {"format": limits.FORMAT, "version": version("sced")}
+    header = {"format": input_limits.FORMAT, "version": version("sced")}
     (folder / RUN_FILE).write_text(json.dumps(header | origin.model_dump(mode="json"), indent=1) + "\n", "utf-8")
 
 
@@ -60,7 +60,7 @@ def read_json(path: Path) -> dict:
         fields = json.loads(decode(read_bytes(path), str(path), Findings()))
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(Problem(f"not valid JSON: {error}", "Write it again.", str(path))) from None
-    limits.require_known_format(fields.get("format") if isinstance(fields, dict) else None, str(path))
+    input_limits.require_known_format(fields.get("format") if isinstance(fields, dict) else None, str(path))
     return fields
 
 

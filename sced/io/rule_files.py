@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import sced.model
-from sced.io.text import read_toml
-from sced.model import limits
-from sced.model.errors import Findings, InputError, Problem, quoted, suggest
+from sced.basics import input_limits
+from sced.basics.errors import Findings, InputError, Problem, quoted, suggest
+from sced.basics.fields import validated
 from sced.model.rules import Rules
-from sced.model.validation import validated
+from sced.tables.text import read_toml
 
 DEFAULT_RULES = "ercot-2012"
 BUILT_IN = {path.stem: path for path in sorted((Path(sced.model.__file__).parent / "rule_sets").glob("*.toml"))}
@@ -32,7 +32,7 @@ def _read(name: str, folder: Path, extended_by: tuple[Path, ...]) -> Rules:
         raise InputError(Problem(f"{quoted(name)} is neither a built-in rule set nor a file", remedy, source))
     if path.resolve() in [earlier.resolve() for earlier in extended_by]:
         raise InputError(Problem(f"extending {quoted(name)} makes a cycle", "Extend a built-in set.", source))
-    limits.require_at_most(len(extended_by), limits.EXTENDS_DEPTH, "levels of extends", source)
+    input_limits.require_at_most(len(extended_by), input_limits.EXTENDS_DEPTH, "levels of extends", source)
     fields = {"name": path.stem, "description": ""} | read_toml(path, Findings())
     if name != DEFAULT_RULES:
         base = _read(str(fields.pop("extends", DEFAULT_RULES)), path.parent, (*extended_by, path))
@@ -58,7 +58,7 @@ def rules_reference(name: str, folder: Path) -> str:
 
 def rules_toml(rules: Rules) -> str:
     """Every field, as a rule file with a field to a line."""
-    lines = [f"format = {limits.FORMAT}"]
+    lines = [f"format = {input_limits.FORMAT}"]
     for name, value in rules:
         entries = {f"{name}.{key}": entry for key, entry in value.items()} if isinstance(value, dict) else {name: value}
         for key, entry in entries.items():

@@ -4,8 +4,8 @@ import shutil
 import tomllib
 from pathlib import Path
 
-from sced.io.writing import new_folder
-from sced.model.errors import InputError, Problem, quoted, suggest
+from sced.basics.errors import InputError, Problem, quoted, suggest
+from sced.tables.writing import new_folder
 
 
 def sample_folders() -> dict[str, Path]:

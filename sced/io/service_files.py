@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
+from sced.basics.errors import Findings
+from sced.basics.names import header_key
 from sced.io.case_files import locate
 from sced.io.rule_files import rules_reference
-from sced.io.table import TEXT_SUFFIXES, read_text_table
-from sced.io.table_folder import read_tables
-from sced.io.text import read_toml
-from sced.model.errors import Findings
-from sced.model.names import header_key
 from sced.model.service_market import SERVICE_SCHEMAS, ServiceMarket, service_market
+from sced.tables.folder import read_tables
+from sced.tables.reader import TEXT_SUFFIXES, read_text_table
+from sced.tables.text import read_toml
 
 _OFFER_TABLES = ("service_offers", "energy_only_offers")
 

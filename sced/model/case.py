@@ -9,15 +9,15 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
-from sced.model import limits
+from sced.basics import input_limits
+from sced.basics.errors import Findings, InputError, Notice, Problem, quoted, suggest
+from sced.basics.fields import validated
 from sced.model.case_checks import check_case
 from sced.model.case_schemas import CASE_SCHEMAS
-from sced.model.cell_faults import report_rows
-from sced.model.conform import conform
-from sced.model.errors import Findings, InputError, Notice, Problem, quoted, suggest
 from sced.model.settings import Settings
-from sced.model.validation import validated
 from sced.model.wide_offers import lengthened
+from sced.tables.cell_faults import report_rows
+from sced.tables.conform import conform
 
 
 class Case:
@@ -130,7 +130,7 @@ def _settings(given: dict[str, Any], findings: Findings) -> Settings:
 def _run_times(tables: dict[str, pd.DataFrame], findings: Findings) -> tuple[pd.Timestamp, ...]:
     stamps = pd.concat([tables[key].interval for key in ("intervals", "loads", "telemetry")])
     times = stamps.dropna().drop_duplicates().sort_values()
-    limits.require_at_most(len(times), limits.RUNS, "runs")
+    input_limits.require_at_most(len(times), input_limits.RUNS, "runs")
     overrides, offers = tables["overrides"], tables["offers"]
     stray = overrides.interval.notna() & ~overrides.interval.isin(times)
     report_rows(overrides, stray, "interval", "no run starts at {interval}", "Use a run's time.", findings)

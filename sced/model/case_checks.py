@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from sced.model import limits
-from sced.model.cell_faults import cell_problem, report_off_the_clock, report_rows, report_unknown
-from sced.model.errors import Findings, Notice, quoted, suggest
-from sced.model.names import lookalikes
+from sced.basics import input_limits
+from sced.basics.errors import Findings, Notice, quoted, suggest
+from sced.basics.names import lookalikes
 from sced.model.resource import STATUSES
+from sced.tables.cell_faults import cell_problem, report_off_the_clock, report_rows, report_unknown
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -38,7 +38,7 @@ _GROUP_NAMES = [
 def check_case(tables: Tables, findings: Findings) -> None:
     """Record everything that makes the tables inconsistent."""
     buses = tables["buses"]
-    limits.require_at_most(len(buses), limits.BUSES, "buses", buses.attrs["source"])
+    input_limits.require_at_most(len(buses), input_limits.BUSES, "buses", buses.attrs["source"])
     _check_references(tables, findings)
     _notice_lookalikes(tables, findings)
     _check_branches(tables["branches"], findings)
@@ -150,9 +150,9 @@ def _check_curves(offers: pd.DataFrame, heat_rates: pd.DataFrame, findings: Find
     remedy = "An offer runs from start up to, but not including, end."
     report_rows(offers, offers.end <= offers.start, "end", message, remedy, findings)
     for table, key in ((offers, ["resource", "curve", "start", "end", "expires"]), (heat_rates, ["resource"])):
-        if len(table) > limits.CURVE_POINTS:
+        if len(table) > input_limits.CURVE_POINTS:
             points = table.groupby(key, dropna=False).size().max()
-            limits.require_at_most(points, limits.CURVE_POINTS, "points in a curve", table.attrs["source"])
+            input_limits.require_at_most(points, input_limits.CURVE_POINTS, "points in a curve", table.attrs["source"])
 
 
 def _check_loads(loads: pd.DataFrame, findings: Findings) -> None:

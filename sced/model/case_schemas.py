@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from sced.model.resource import CATEGORIES
-from sced.model.schema import Column, Schema, name_column
+from sced.tables.schema import Column, Schema, name_column
 
 _INTERVAL = Column("interval", "time", required=True)
 _COMPETITIVE = Column("competitive", "flag")

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from sced.model.errors import InputError, Problem
+from sced.basics.errors import InputError, Problem
 
 Point = tuple[float, float]
 

@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from sced.model.arrays import Floats, Ints
+from sced.basics.arrays import Floats, Ints
 from sced.model.curve import Curve
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sced.model.arrays import Floats, Ints, Mask
+from sced.basics.arrays import Floats, Ints, Mask
 from sced.model.case import Case
 
 BASE_MVA = 100.0

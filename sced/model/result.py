@@ -7,8 +7,8 @@ from html import escape
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
+from sced.basics.money import number
 from sced.model.case import Case
-from sced.model.money import number
 from sced.model.network import constraint_label
 from sced.model.result_schemas import RESULT_SCHEMAS
 from sced.model.rules import Rules

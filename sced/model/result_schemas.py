@@ -1,6 +1,6 @@
 """The tables of a result. docs/results.md describes each column."""
 
-from sced.model.schema import Column, Kind, Schema
+from sced.tables.schema import Column, Kind, Schema
 
 _LARGEST = 1e18
 _NAMES = {"resource", "bus", "branch", "from_bus", "to_bus", "constraint", "settlement_point", "owner", "proxy"}

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from sced.model.errors import suggest
+from sced.basics.errors import suggest
 from sced.model.resource import CATEGORIES
 from sced.model.settings import NonNegative, Number, Positive
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from sced.model import cells
-from sced.model.errors import InputError, Problem, quoted
+from sced.basics.errors import InputError, Problem, quoted
+from sced.tables import cells
 
 
 def run_number(times: Sequence[pd.Timestamp], interval: object) -> int:

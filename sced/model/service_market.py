@@ -8,14 +8,14 @@ from typing import Annotated, Any
 import pandas as pd
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
-from sced.model import cells
+from sced.basics.errors import Findings, InputError, Notice
+from sced.basics.fields import validated
 from sced.model.case_schemas import RESPONSIBILITIES, SERVICE
-from sced.model.cell_faults import report_off_the_clock, report_rows, report_unknown
-from sced.model.conform import conform
-from sced.model.errors import Findings, InputError, Notice
-from sced.model.schema import Column, Schema, name_column
 from sced.model.settings import Positive
-from sced.model.validation import validated
+from sced.tables import cells
+from sced.tables.cell_faults import report_off_the_clock, report_rows, report_unknown
+from sced.tables.conform import conform
+from sced.tables.schema import Column, Schema, name_column
 
 WARMTHS = ("hot", "intermediate", "cold")
 # What an offer must state is a market rule: a blank gets the offer rejected, and does not stop the rest.

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from sced.model.limits import MAGNITUDE
+from sced.basics.input_limits import MAGNITUDE
 
 
 def _not_a_flag(value: object) -> object:

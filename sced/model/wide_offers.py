@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sced.model import limits
-from sced.model.arrays import Floats, Mask
+from sced.basics import input_limits
+from sced.basics.arrays import Floats, Mask
+from sced.basics.errors import Findings
+from sced.basics.names import header_key
 from sced.model.case_schemas import OFFERS
-from sced.model.cell_faults import cell_problem, report_rows
-from sced.model.conform import conform
-from sced.model.errors import Findings
-from sced.model.names import header_key
-from sced.model.schema import Column, Schema
+from sced.tables.cell_faults import cell_problem, report_rows
+from sced.tables.conform import conform
+from sced.tables.schema import Column, Schema
 
 _POINT_HEADER = re.compile(r"(?:mw|price)(\d{1,6})(?:mwh?)?")
 _OFFER_COLUMNS = tuple(column for column in OFFERS.columns if column.name not in ("mw", "price"))
@@ -36,7 +36,7 @@ def lengthened(offers: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     count = max((int(match[1]) for match in matches if match), default=0)
     if not count:
         return offers
-    limits.require_at_most(count, limits.CURVE_POINTS, "points in a curve", offers.attrs.get("source", ""))
+    input_limits.require_at_most(count, input_limits.CURVE_POINTS, "points in a curve", offers.attrs.get("source", ""))
     mws = [Column(f"mw{number}", unit="MW") for number in range(1, count + 1)]
     prices = [replace(mw, name=mw.name.replace("mw", "price"), unit="$/MWh") for mw in mws]
     key = ("resource", "curve", "start", "end", "expires")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sced.model.arrays import Floats
+from sced.basics.arrays import Floats
 from sced.model.curve import Curve
 from sced.model.curve_set import CurveSet
 

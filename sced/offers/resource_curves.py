@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
-from sced.model.arrays import Floats
+from sced.basics.arrays import Floats
+from sced.basics.errors import Notice
 from sced.model.curve import Curve, Point
-from sced.model.errors import Notice
 from sced.model.resource import NOT_DISPATCHED, Resource
 from sced.model.rules import Rules
 from sced.offers import cap
 from sced.offers.cap import FuelPrices
 from sced.offers.mitigation import pair
 from sced.offers.proxy import FROM_TELEMETRY, dsr_curves_cross, flat_curve, proxy_curve
-from sced.offers.validation import Offer, broken_offer_rules
+from sced.offers.submitted import Offer, broken_offer_rules
 
 
 class CurveInputs(NamedTuple):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sced.model.arrays import Floats
+from sced.basics.arrays import Floats
 from sced.model.rules import Rules
 
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from sced.model.cell_faults import cell_problem, report_off_the_clock
-from sced.model.errors import Findings
-from sced.model.names import lookalikes
+from sced.basics.errors import Findings
+from sced.basics.names import lookalikes
 from sced.model.rules import Rules
-from sced.model.schema import Column, Schema, name_column
 from sced.pricing.settlement import INTERVAL_SECONDS
+from sced.tables.cell_faults import cell_problem, report_off_the_clock
+from sced.tables.schema import Column, Schema, name_column
 
 DEPLOYMENTS = Schema(
     "deployments",

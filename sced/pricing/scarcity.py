@@ -9,8 +9,8 @@ import pandas as pd
 from pandas.tseries import holiday
 from pandas.tseries.offsets import Day
 
-from sced.model.clock import CENTRAL
-from sced.model.errors import Notice
+from sced.basics.clock import CENTRAL
+from sced.basics.errors import Notice
 from sced.model.rules import Rules
 from sced.pricing.offer_cap import PeakerNetMargin, hcap, lcap, peaking_operating_cost
 from sced.pricing.settlement import INTERVAL_SECONDS

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sced.model.arrays import Floats, Ints
+from sced.basics.arrays import Floats, Ints
 from sced.model.rules import Rules
 
 INTERVAL_SECONDS = 900

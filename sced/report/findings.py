@@ -1,6 +1,6 @@
 """A result's findings in a few sentences."""
 
-from sced.model.money import dollars, number
+from sced.basics.money import dollars, number
 from sced.model.result import Result, constraint_labels
 
 

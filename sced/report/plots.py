@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from sced.basics.errors import InputError, Problem, require_known
 from sced.model.case import Case
-from sced.model.errors import InputError, Problem, require_known
 from sced.model.result import Result
 from sced.report.figures import prices
 from sced.report.figures.network import NetworkMap

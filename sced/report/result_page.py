@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from sced.basics.plain import printable
 from sced.model.result import Result, constraint_labels
 from sced.model.run_times import run_number
 from sced.report import findings
+from sced.report.document import Content, RunPicker, Section, packed, render, table_content
 from sced.report.figures import prices
 from sced.report.figures.network import NetworkMap
 from sced.report.figures.offers import RunCurves
-from sced.report.page import Content, RunPicker, Section, packed, render, table_content
-from sced.report.plain import printable
 from sced.report.plots import case_of
 
 # Each run in detail adds to the file in step with the size of the case. This keeps it near 10 MB.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sced.model.arrays import Floats, Ints
+from sced.basics.arrays import Floats, Ints
 from sced.solver.supply import Supply
 
 _NARROWEST_MW = 1e-6

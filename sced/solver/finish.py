@@ -9,9 +9,9 @@ defined; the point is then moved and the process repeated until the slope has no
 import numpy as np
 from scipy.linalg import cho_solve
 
-from sced.model.arrays import Floats, Mask
-from sced.solver.market_form import AT_CORNER_MW, Market
+from sced.basics.arrays import Floats, Mask
 from sced.solver.program import Answer
+from sced.solver.standard_form import AT_CORNER_MW, Market
 from sced.solver.supply import Supply
 
 _ADDED_SLOPE = 1e-8

@@ -3,8 +3,8 @@
 import highspy
 import numpy as np
 
-from sced.model.arrays import Floats, Ints
-from sced.model.errors import SolverError
+from sced.basics.arrays import Floats, Ints
+from sced.basics.errors import SolverError
 from sced.solver.program import Answer, Program
 
 _OPTIONS: dict[str, bool | str | float] = {

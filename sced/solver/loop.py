@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from sced.model.arrays import Floats, Ints
-from sced.model.errors import SolverError
+from sced.basics.arrays import Floats, Ints
+from sced.basics.errors import SolverError
 from sced.solver.blocks import Blocks
 from sced.solver.finish import finish
-from sced.solver.market_form import AT_CORNER_MW, Market
 from sced.solver.prices import choose_prices
 from sced.solver.problem import Dispatch, DispatchProblem
 from sced.solver.program import Answer, Engine, Program
 from sced.solver.screening import pool_repeats, reached, worst_missing
+from sced.solver.standard_form import AT_CORNER_MW, Market
 from sced.solver.supply import Supply
 from sced.solver.ties import break_ties
 

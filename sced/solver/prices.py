@@ -6,10 +6,10 @@ left goes to the smallest shadow prices, by their sum of squares, so identical c
 
 import numpy as np
 
-from sced.model.arrays import Floats
-from sced.model.errors import SolverError
-from sced.solver.market_form import AT_CORNER_MW, Market
+from sced.basics.arrays import Floats
+from sced.basics.errors import SolverError
 from sced.solver.program import Answer
+from sced.solver.standard_form import AT_CORNER_MW, Market
 
 _NEGLIGIBLE = 1e-9
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from sced.basics.arrays import Floats, Ints, Mask
 from sced.grid.loaded_grid import LoadedGrid
-from sced.model.arrays import Floats, Ints, Mask
 from sced.solver.program import Balance, Rows
 from sced.solver.supply import Supply
 

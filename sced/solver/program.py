@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from sced.model.arrays import Floats, Ints
+from sced.basics.arrays import Floats, Ints
 
 
 class Rows(NamedTuple):

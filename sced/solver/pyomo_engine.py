@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
-from sced.model.errors import InputError, Problem, SolverError
+from sced.basics.errors import InputError, Problem, SolverError
 from sced.solver import loop
 from sced.solver.problem import Dispatch, DispatchProblem
 from sced.solver.program import Answer, Program, Rows

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sced.model.arrays import Floats, Ints, Mask
-from sced.solver.market_form import AT_CORNER_MW
+from sced.basics.arrays import Floats, Ints, Mask
 from sced.solver.problem import DispatchProblem
+from sced.solver.standard_form import AT_CORNER_MW
 
 _ROWS_A_ROUND = 50
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sced.model.arrays import Floats, Ints, Mask
+from sced.basics.arrays import Floats, Ints, Mask
 from sced.model.curve_set import CurveSet
 
 

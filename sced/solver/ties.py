@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sced.model.arrays import Floats
-from sced.model.errors import SolverError
+from sced.basics.arrays import Floats
+from sced.basics.errors import SolverError
 from sced.solver.finish import finish
-from sced.solver.market_form import AT_CORNER_MW, Market
 from sced.solver.program import Answer
+from sced.solver.standard_form import AT_CORNER_MW, Market
 from sced.solver.supply import Supply
 
 _STEPS = 1000

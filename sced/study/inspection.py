@@ -7,17 +7,17 @@ from typing import Any
 import pandas as pd
 
 from sced.ancillary.offer_checks import rejected_offers
+from sced.basics.errors import Notice
 from sced.dispatch.fleet import Fleet, submitted_offers
 from sced.io.case_files import locate
 from sced.io.service_files import holds_service_offers, load_service_market
-from sced.market import rows
-from sced.market.simulation import Simulation
-from sced.market.tables import stacked
 from sced.model.case import Case
-from sced.model.errors import Notice
 from sced.offers.resource_curves import rejection
-from sced.offers.validation import broken_offer_rules
-from sced.study.running import CaseLike, RulesLike, prepare, rules_for, run_at
+from sced.offers.submitted import broken_offer_rules
+from sced.running import CaseLike, RulesLike, prepare, rules_for, run_at
+from sced.simulation import rows
+from sced.simulation.results import stacked
+from sced.simulation.timeline import Simulation
 
 
 def validate(source: CaseLike, rules: RulesLike = None, *, overrides: Mapping[str, Any] | None = None) -> pd.DataFrame:

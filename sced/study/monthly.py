@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from sced.basics.errors import InputError, Problem
 from sced.io.result_files import load_result
-from sced.model.errors import InputError, Problem
 from sced.model.result import Result
 
 

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
+from sced.basics import input_limits
+from sced.basics.errors import InputError, Problem
+from sced.basics.fields import validated
 from sced.io.case_files import locate
 from sced.io.result_files import read_json
-from sced.io.writing import write_file
-from sced.market.simulation import Simulation
-from sced.market.tables import in_batches
-from sced.model import limits
-from sced.model.errors import InputError, Problem
 from sced.model.result import constraint_labels
 from sced.model.settings import NonNegative
-from sced.model.validation import validated
-from sced.study.running import prepare
+from sced.running import prepare
+from sced.simulation.results import in_batches
+from sced.simulation.timeline import Simulation
+from sced.tables.writing import write_file
 
 # Each quantity that is stored: its table, the column that names its subject, and its tolerance.
 _QUANTITIES = {
@@ -128,7 +128,11 @@ def _text(baseline: Baseline) -> str:
     quantities = ",".join(
         f'\n  "{quantity}": {{{block(subjects)}\n  }}' for quantity, subjects in baseline.values.items()
     )
-    header = {"format": limits.FORMAT, "tolerances": baseline.tolerances.model_dump(), "intervals": baseline.intervals}
+    header = {
+        "format": input_limits.FORMAT,
+        "tolerances": baseline.tolerances.model_dump(),
+        "intervals": baseline.intervals,
+    }
     fields = "".join(f"\n {json.dumps(key)}: {json.dumps(value)}," for key, value in header.items())
     return f'{{{fields}\n "values": {{{quantities}\n }}\n}}\n'
 

@@ -9,24 +9,24 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from sced.basics.errors import Notice
 from sced.dispatch.consecutive import ConsecutiveRuns
 from sced.dispatch.options import Options
 from sced.dispatch.penalties import power_balance
 from sced.grid.constraints import Grid
 from sced.grid.loaded_grid import LoadedGrid
-from sced.io.disclosure import Disclosure, read_disclosure
-from sced.io.ercot_import import disclosure_case
+from sced.importers.disclosure import Disclosure, read_disclosure
+from sced.importers.ercot_import import disclosure_case
 from sced.model.curve import Curve, Point
 from sced.model.curve_set import CurveSet
-from sced.model.errors import Notice
 from sced.model.resource import NOT_DISPATCHED
 from sced.model.rules import Rules
+from sced.running import RulesLike, prepare
 from sced.solver.highs_engine import HighsEngine
 from sced.solver.loop import solve
 from sced.solver.problem import DispatchProblem
 from sced.solver.program import Rows
 from sced.solver.supply import Supply
-from sced.study.running import RulesLike, prepare
 
 CLOSE_MW = 1.0
 _FREE_MW = 0.001

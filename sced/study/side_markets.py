@@ -7,19 +7,19 @@ from typing import Any
 import pandas as pd
 
 from sced.ancillary.sasm import SasmResult, clear_sasm
-from sced.io.price_files import Source, read_fip, read_prices
+from sced.basics.errors import Findings, InputError, Problem
+from sced.basics.input_limits import MAGNITUDE
+from sced.importers.price_files import Source, read_fip, read_prices
 from sced.io.rule_files import DEFAULT_RULES, load_rules
 from sced.io.service_files import load_service_market
-from sced.io.table import read_table
-from sced.model.conform import conform
-from sced.model.errors import Findings, InputError, Problem
-from sced.model.limits import MAGNITUDE
 from sced.model.result import Result
 from sced.model.service_market import service_market
 from sced.pricing.balancing_up_load import DEPLOYMENTS, capacity_payments
 from sced.pricing.scarcity import Scarcity, track_scarcity
 from sced.pricing.settlement import HUB_AVERAGE
-from sced.study.running import RulesLike, rules_for
+from sced.running import RulesLike, rules_for
+from sced.tables.conform import conform
+from sced.tables.reader import read_table
 
 
 def scarcity(

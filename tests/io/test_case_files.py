@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 import sced
+from sced.basics import input_limits
 from sced.io.samples import copy_sample
-from sced.model import limits
 from tests.support.build import ROOT, SAMPLES, lmps, near, notices, problems, solved
 
 
@@ -79,20 +79,20 @@ def test_a_cases_rule_file_is_found_from_its_folder(pocket):
 
 @pytest.mark.parametrize(("limit", "what"), [("BUSES", "buses"), ("CURVE_POINTS", "points"), ("RUNS", "runs")])
 def test_case_limits(monkeypatch, limit, what):
-    monkeypatch.setattr(limits, limit, 2)
+    monkeypatch.setattr(input_limits, limit, 2)
     assert f"more than the limit of 2 {what}" in problems(sced.load_case, "texas_day")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="caps memory with Linux's resource limits")
 def test_huge_input_is_refused_under_a_cap_on_memory_and_time(pocket):
     with (pocket / "telemetry.csv").open("wb") as sparse:
-        sparse.truncate(50 * limits.FILE_BYTES)
-    (pocket / "intervals.csv").write_bytes(b"\n" * (limits.TABLE_ROWS + 1))
+        sparse.truncate(50 * input_limits.FILE_BYTES)
+    (pocket / "intervals.csv").write_bytes(b"\n" * (input_limits.TABLE_ROWS + 1))
     with (
         zipfile.ZipFile(pocket / "overrides.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as bomb,
         bomb.open("a.csv", "w") as member,
     ):
-        for _ in range(limits.UNPACKED_BYTES // 10**7 + 1):
+        for _ in range(input_limits.UNPACKED_BYTES // 10**7 + 1):
             member.write(bytes(10**7))
     capped = (
         "import resource as r; r.setrlimit(r.RLIMIT_DATA, (900_000_000,) * 2); r.setrlimit(r.RLIMIT_CPU, "

@@ -2,7 +2,7 @@ import pytest
 
 import sced
 from sced.io.rule_files import BUILT_IN, parse_overrides, parse_value_lists, rules_toml
-from sced.study.running import prepare
+from sced.running import prepare
 from tests.support.build import problems
 
 

@@ -7,7 +7,7 @@ from sced import Curve
 from sced.model.resource import Resource
 from sced.offers.proxy import proxy_curve
 from sced.offers.resource_curves import CurveInputs, resource_curves
-from sced.offers.validation import Offer
+from sced.offers.submitted import Offer
 from tests.support.build import case_of, mws, near, notices, solved
 
 OLD, NEW = sced.load_rules("ercot-2012"), sced.load_rules("ercot-2025")

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sced.model.arrays import Floats
+from sced.basics.arrays import Floats
+from sced.basics.money import dollars, number
 from sced.model.case import Case
-from sced.model.money import dollars, number
 from sced.model.network import Network
 from sced.model.result import Result
 from sced.report.figures.positions import positions

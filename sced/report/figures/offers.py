@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sced.model.arrays import Floats
+from sced.basics.arrays import Floats
 from sced.model.curve_set import CurveSet
 from sced.model.result import Result
 from sced.report.figures.theme import (

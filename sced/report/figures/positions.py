@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from sced.model.arrays import Floats
+from sced.basics.arrays import Floats
 from sced.model.case import Case
 from sced.model.network import Network
 

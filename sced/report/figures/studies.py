@@ -4,6 +4,8 @@ from itertools import cycle
 
 import pandas as pd
 
+from sced.lab.accounts import METRICS
+from sced.lab.stress import Stress
 from sced.pricing.scarcity import Scarcity
 from sced.report.figures.theme import (
     BLUE,
@@ -20,8 +22,6 @@ from sced.report.figures.theme import (
     markers,
     values,
 )
-from sced.study.accounts import METRICS
-from sced.study.stress import Stress
 
 _ROWS = 12
 _SYMBOLS = ["circle", "square", "diamond", "x", "triangle-up"]

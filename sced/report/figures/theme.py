@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from sced.model.money import half_up
-from sced.report.plain import printable
+from sced.basics.money import half_up
+from sced.basics.plain import printable
 
 Figure = dict[str, Any]
 

@@ -1,0 +1,1 @@
+"""Errors and notices, input limits, names, money, the clock and array types."""

@@ -1,0 +1,113 @@
+"""`run`, and the commands that read its results: `verify` and `monthly`."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sced.basics.errors import InputError, Notice, Problem
+from sced.cli.common import CaseArgument, JsonOption, RulesOption, SetOption, prepared, show_notices
+
+app = typer.Typer()
+AwardsOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Ancillary service awards from `sced sasm`, to hold back from dispatch."),
+]
+_OMITTABLE = ("curves", "flows", "settlement_prices")
+
+
+@app.command()
+def run(
+    case: CaseArgument,
+    rules: RulesOption = None,
+    assignments: SetOption = None,
+    engine: Annotated[str, typer.Option(metavar="highs|pyomo", help="How the program reaches the solver.")] = "highs",
+    solver: Annotated[str, typer.Option(metavar="NAME", help="The solver that the pyomo engine drives.")] = "highs",
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the result tables here.")] = None,
+    parquet: Annotated[bool, typer.Option("--parquet", help="Write Parquet instead of CSV.")] = False,
+    omit: Annotated[
+        list[str] | None, typer.Option(metavar="TABLE", help=f"Do not write this table: {', '.join(_OMITTABLE)}.")
+    ] = None,
+    resume: Annotated[bool, typer.Option("--resume/--restart", help="Carry on an unfinished run to --out.")] = True,
+    awards: AwardsOption = None,
+    as_json: JsonOption = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Make a rejected offer an error.")] = False,
+) -> None:
+    """Run the two-step SCED for each of a case's intervals."""
+    from sced.dispatch.options import Options
+    from sced.io.long_run import LongRun
+    from sced.model.result import TABLES, Result
+    from sced.simulation.results import in_batches
+    from sced.simulation.timeline import Simulation
+    from sced.terminal.output import print_json, print_sections, progress
+    from sced.terminal.run_text import Printout, where_all_are
+
+    if unknown := set(omit or []) - set(_OMITTABLE):
+        raise InputError(Problem(f"cannot omit '{unknown.pop()}'", f"Use one of: {', '.join(_OMITTABLE)}."))
+    if out is None and (parquet or omit):
+        raise InputError(Problem("--parquet and --omit say how to write results", "Add --out DIR."))
+    tables = [table for table in TABLES if table not in (omit or [])]
+    simulation = Simulation(*prepared(case, rules, assignments, awards), Options(engine, solver, strict))
+    batches: Iterator[Result] = (result for result, _ in in_batches(simulation))
+    if out:
+        long_run = LongRun(simulation, out, tables, parquet, resume)
+        batches = long_run.batches()
+        if done := long_run.state.carry.runs_done:
+            print(f"notice: resuming after run {done:,} of {simulation.run_count:,}", file=sys.stderr)
+
+    printout = Printout([table for table in tables if as_json and table != "curves"])
+    with progress("Runs", simulation.run_count) as advance:
+        for result in batches:
+            printout.add(result)
+            advance(len(result.summary))
+    pattern = str(out / f"TABLE.{'parquet' if parquet else 'csv'}") if out else None
+    show_notices(printout.notices, where_all_are("notices", pattern))
+    if as_json:
+        print_json({"case": simulation.case.name, "rules": simulation.rules.name} | printout.whole_tables())
+    else:
+        print_sections(*printout.sections(pattern))
+
+
+@app.command()
+def verify(
+    case: CaseArgument,
+    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A folder written by `sced run --out`.")],
+    awards: AwardsOption = None,
+) -> None:
+    """Check a result against its case, apart from the solver."""
+    from sced.checker import check_result
+    from sced.io.result_files import load_result
+    from sced.terminal.output import table_text
+
+    checked, result = prepared(case, "textbook", None, awards)[0], load_result(results)
+    faults = check_result(checked, result)
+    if len(faults):
+        if checked.digest() != result.origin.input_hash:
+            show_notices([Notice("input", checked.name, "this is not quite the case that the result was made from")])
+        print(table_text(f"Failed: {len(faults):,} faults", faults.dropna(axis="columns", how="all"), top=30))
+        raise typer.Exit(1)
+    runs = "1 run" if len(result.summary) == 1 else f"{len(result.summary):,} runs"
+    print(f"Verified {runs}: loads, limits, balance, flows, curves and prices hold in both steps.")
+
+
+@app.command()
+def monthly(
+    results: Annotated[list[Path], typer.Argument(metavar="RESULTS...", help="Folders written by `sced run --out`.")],
+    out: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write the constraints table here.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Summarise binding constraints and manual overrides by month."""
+    from sced.study import monthly
+    from sced.tables.writing import write_table
+    from sced.terminal.output import print_json, print_sections
+    from sced.terminal.study_text import monthly_sections
+
+    summary = monthly.monthly(*results)
+    if out:
+        write_table(out, summary.constraints)
+    if as_json:
+        print_json(vars(summary))
+    else:
+        print_sections(*monthly_sections(summary))

@@ -1,0 +1,27 @@
+"""Times in ERCOT's reports, where a flag tells the two halves of the repeated hour apart."""
+
+from datetime import UTC
+
+import pandas as pd
+
+from sced.basics.clock import CENTRAL, central_instant
+from sced.basics.errors import Findings, quoted
+from sced.tables import cells
+from sced.tables.cell_faults import cell_problem
+
+
+def flagged_times(table: pd.DataFrame, column: str, findings: Findings) -> pd.Series:
+    """A text column as instants, by `repeated_hour_flag`. Central time, unless the column's name ends in utc."""
+    stamps = pd.DataFrame({"text": table[column].fillna(""), "repeated": table.repeated_hour_flag})
+    codes = stamps.groupby(["text", "repeated"], sort=False, dropna=False).ngroup().to_numpy()
+    instants = []
+    for row, text, repeated in stamps.drop_duplicates().itertuples():
+        try:
+            moment = cells.parse_moment(text)
+            moment = moment.replace(tzinfo=UTC) if column.endswith("utc") and not moment.tzinfo else moment
+            instants.append(central_instant(moment, None if pd.isna(repeated) else bool(repeated)))
+        except ValueError as error:
+            instants.append(pd.NaT)
+            remedy = "Write it as 2012-07-31T17:05:00-05:00."
+            findings.problems.append(cell_problem(table, row, column, f"{quoted(text)} {error}", remedy))
+    return pd.Series(pd.to_datetime(instants, utc=True).tz_convert(CENTRAL).as_unit("us")[codes], table.index)

@@ -1,0 +1,168 @@
+"""A grid of scenarios over rule fields, fuel prices, load and branch limits, into one tidy table."""
+
+import json
+import math
+import os
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sced.basics import input_limits
+from sced.basics.errors import InputError, Problem, quoted, suggest
+from sced.lab.accounts import METRICS, accounts
+from sced.lab.workers import outcomes
+from sced.model.case import Case
+from sced.model.rules import Rules
+from sced.running import CASE_OVERRIDES, CaseLike, RulesLike, prepare, rules_for
+from sced.simulation.timeline import Simulation
+from sced.tables.writing import partial_path, write_table
+
+_LIMIT = "limit."
+_SCALES = ("load_scale", "limit_scale")
+Scenario = dict[str, Any]
+
+
+class Sweep:
+    """The scenarios of a sweep, and those already done if it is being resumed."""
+
+    def __init__(
+        self,
+        case: CaseLike,
+        vary: Mapping[str, Sequence[Any]],
+        rules: RulesLike,
+        overrides: Mapping[str, Any] | None,
+        out: Path | None,
+    ) -> None:
+        self._case, base = prepare(case, rules, overrides)
+        _check(self._case, vary)
+        self.scenarios: list[Scenario] = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
+        # Rule files are read here, so that workers need none of the user's files.
+        fields = {key: value for key, value in (overrides or {}).items() if key not in CASE_OVERRIDES}
+        named = {str(name): rules_for(self._case.settings, name, fields) for name in vary.get("rules", [])}
+        self._tasks = [(named.get(str(scenario.get("rules")), base), scenario) for scenario in self.scenarios]
+        self._out, self._journal = out, None
+        self.done: dict[int, dict[str, Any]] = {}
+        if out:
+            self._journal = partial_path(out, self._case.digest(), self._tasks)
+            self.done = _read_journal(self._journal)
+
+    def table(self, workers: int | None, scheduler: str | None, advance: Callable[[int], None]) -> pd.DataFrame:
+        """Run what is left. A scenario that fails has its error in the table and loses no other."""
+        left = {at: task for at, task in enumerate(self._tasks) if at not in self.done}
+        for at, outcome in outcomes(run_scenario, self._case, left, workers, scheduler):
+            self.done[at] = {"error": str(outcome) or repr(outcome)} if isinstance(outcome, BaseException) else outcome
+            if self._journal and not self.done[at]["error"]:
+                _append(self._journal, [at, outcome])
+            advance(1)
+        labels = [{key: _label(value) for key, value in scenario.items()} for scenario in self.scenarios]
+        rows = pd.DataFrame([self.done[at] for at in range(len(labels))], columns=[*METRICS, "notices", "error"])
+        table = pd.concat(
+            [pd.DataFrame(labels), rows.astype(dict.fromkeys(METRICS, float)).fillna({"notices": ""})], axis="columns"
+        )
+        if self._out and self._journal:
+            write_table(self._out, table)
+            if not table.error.any():
+                self._journal.unlink(missing_ok=True)
+        return table
+
+
+def sweep(
+    case: CaseLike,
+    vary: Mapping[str, Sequence[Any]],
+    rules: RulesLike = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+) -> pd.DataFrame:
+    """Run every combination of the values in `vary`, giving a row for each.
+
+    Args:
+        vary: values by key: a rule field, a case setting such as `fip`, `rules`, `load_scale`,
+            `limit_scale`, or `limit.NAME` for a branch or interface.
+        workers: local processes; by default one for each core. With 1, none is started.
+        scheduler: the address of a Dask scheduler to use instead.
+        out: a CSV file to write. With it, a sweep that was stopped carries on where it was.
+    """
+    return Sweep(case, vary, rules, overrides, Path(out) if out else None).table(workers, scheduler, lambda _: None)
+
+
+def _label(value: object) -> object:
+    return value.name if isinstance(value, Rules) else value if isinstance(value, Real) else str(value)
+
+
+def _check(case: Case, vary: Mapping[str, Sequence[Any]]) -> None:
+    elements = [_LIMIT + name for name in (*case.branches.branch, *case.interfaces.interface)]
+    known = ["rules", *_SCALES, *CASE_OVERRIDES, *Rules.model_fields, *elements]
+    problems = [
+        Problem(f"cannot vary {quoted(key)}", suggest(key, known))
+        for key in vary
+        if key not in known and not key.startswith("mitigated_offer_floors.")
+    ]
+    problems += [
+        Problem(f"{quoted(key)} has no list of values", "Write KEY=V1,V2.")
+        for key, values in vary.items()
+        if isinstance(values, str) or not len(values)
+    ]
+    if problems or not vary:
+        raise InputError(*problems or [Problem("there is nothing to vary", "Give --vary KEY=V1,V2.")])
+    input_limits.require_at_most(math.prod(map(len, vary.values())), input_limits.SCENARIOS, "scenarios")
+
+
+def run_scenario(case: Case, task: tuple[Rules, Scenario]) -> dict[str, Any]:
+    """One row of the table. This is what a worker runs."""
+    rules, scenario = task
+    overrides = {"swcap": rules.swcap}
+    for key, value in scenario.items():
+        if key in _SCALES or key.startswith(_LIMIT):
+            case = _changed(case, key, value)
+        elif key != "rules":
+            overrides[key] = value
+    book = accounts(Simulation(*prepare(case, rules, overrides)))
+    return book.totals | {"notices": "; ".join(sorted({notice.kind for notice in book.notices})), "error": ""}
+
+
+def _changed(case: Case, key: str, value: Any) -> Case:
+    """An emergency limit keeps its ratio to the normal one."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < input_limits.MAGNITUDE:
+        raise InputError(Problem(f"{key} cannot be {quoted(value)}", "Give a number above zero."))
+    if key == "load_scale":
+        if case.settings.demand == "generation":
+            raise InputError(Problem("load_scale does nothing where demand is total generation", "Set demand=loads."))
+        return case.replace(loads=case.loads.assign(mw=case.loads.mw * value))
+    branches, interfaces = case.branches, case.interfaces
+    if key == "limit_scale":
+        branch_mw, interface_mw = branches.limit_mw * value, interfaces.limit_mw * value
+    else:
+        branch_mw = branches.limit_mw.mask(branches.branch == key.removeprefix(_LIMIT), value)
+        interface_mw = interfaces.limit_mw.mask(interfaces.interface == key.removeprefix(_LIMIT), value)
+    ratio = (branch_mw / branches.limit_mw.where(branches.limit_mw > 0)).fillna(value if key == "limit_scale" else 1)
+    return case.replace(
+        branches=branches.assign(limit_mw=branch_mw, emergency_limit_mw=branches.emergency_limit_mw * ratio),
+        interfaces=interfaces.assign(limit_mw=interface_mw),
+    )
+
+
+def _append(journal: Path, entry: object) -> None:
+    journal.parent.mkdir(parents=True, exist_ok=True)
+    with journal.open("a") as file:
+        file.write(f"\n{json.dumps(entry)}\n")
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _read_journal(journal: Path) -> dict[int, dict[str, Any]]:
+    """The finished scenarios. A line that a kill cut short is run again."""
+    done = {}
+    for line in journal.read_bytes().splitlines() if journal.exists() else []:
+        try:
+            at, row = json.loads(line)
+        except (ValueError, TypeError):
+            continue
+        done[at] = row
+    return done

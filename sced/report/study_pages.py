@@ -1,0 +1,139 @@
+"""The reports on studies, in the same look as the report on a result."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from sced.basics.errors import Notice
+from sced.basics.money import dollars
+from sced.lab.accounts import METRICS
+from sced.lab.compare import Comparison
+from sced.lab.stress import Stress
+from sced.model.result import Result
+from sced.pricing.scarcity import Scarcity
+from sced.report.document import Section, render, table_content
+from sced.report.figures import studies
+from sced.report.figures.theme import bars
+from sced.report.result_page import result_page
+from sced.tables.writing import write_file
+from sced.terminal import pricing_text, study_text
+
+
+def write_report(outcome: Result | Comparison | Stress | Scarcity | pd.DataFrame, path: str | Path) -> None:
+    """Write one offline HTML page on what `run`, `compare`, `stress`, `scarcity` or `sweep` returned."""
+    if isinstance(outcome, Result):
+        page = result_page(outcome)
+    elif isinstance(outcome, Comparison):
+        page = _comparison_page(outcome)
+    elif isinstance(outcome, Stress):
+        page = _stress_page(outcome)
+    elif isinstance(outcome, Scarcity):
+        page = _scarcity_page(outcome)
+    else:
+        page = _sweep_page(outcome)
+    write_file(Path(path), page.encode())
+
+
+def _page(title: str, findings: Sequence[str], parts: dict[Section, object], notices: Iterable[Notice]) -> str:
+    if listed := list(notices):
+        parts[Section("notices", "Notices")] = table_content(pd.DataFrame(listed))
+    return render(title, findings, list(parts), {section.id: content for section, content in parts.items()})
+
+
+def _comparison_page(comparison: Comparison) -> str:
+    def changes(table: pd.DataFrame, key: str, column: str, x_title: str) -> object:
+        return studies.side_by_side_figure(study_text.side_by_side(table, key, column), x_title)
+
+    totals = study_text.totals_side_by_side(comparison)
+    owners = {"scenario": "Scenario", "owner": "Owner"} | {
+        name: f"{name.replace('_', ' ').capitalize()} ($/h)" for name in ("revenue", "cost", "profit", "profit_change")
+    }
+    resources = {
+        "scenario": "Scenario",
+        "resource": "Resource",
+        "base_point_mw": "Base point (MW)",
+        "mitigated_mw": "Mitigated (MW)",
+        "profit": "Profit ($/h)",
+        "over_mitigation": "Paid below cost ($/h)",
+        "cost_basis": "Cost from",
+    }
+    buses = {
+        "scenario": "Scenario",
+        "bus": "Bus",
+        "lmp": "LMP ($/MWh)",
+        "at_cost_lmp": "LMP at cost",
+        "under_mitigation": "Load's excess ($/h)",
+    }
+    money = totals.head(5).replace(", \\$/h", "", regex=True)
+    parts: dict[Section, object] = {
+        Section("money", "Who pays", "All figures are means over time."): studies.side_by_side_figure(
+            money, "Amount ($/h)"
+        ),
+        Section("profit", "Who gains"): changes(comparison.owners, "owner", "profit", "Profit ($/h)"),
+        Section("prices", "Largest changes in price"): changes(comparison.buses, "bus", "lmp", "LMP ($/MWh)"),
+        Section("dispatch", "Largest changes in dispatch"): changes(
+            comparison.resources, "resource", "base_point_mw", "Base point (MW)"
+        ),
+        Section("totals", "Totals"): table_content(totals),
+        Section("owners", "Owners"): table_content(comparison.owners, owners),
+        Section("resources", "Resources and over-mitigation"): table_content(comparison.resources, resources),
+        Section("buses", "Buses and under-mitigation"): table_content(comparison.buses, buses),
+    }
+    return _page(
+        " against ".join(comparison.summary.scenario),
+        study_text.comparison_findings(comparison),
+        parts,
+        comparison.notices,
+    )
+
+
+def _stress_page(stress: Stress) -> str:
+    summary = stress.summary
+    parts: dict[Section, object] = {
+        Section("gain", "Best strategy found"): bars(
+            summary.scenario, {"owner's gain": summary.gain, "cost to load": summary.cost_to_load}, "Change ($/h)"
+        ),
+        Section("trials", "Every strategy tried"): studies.trials_figure(stress),
+        Section("outcome", "Outcome ($/h)"): table_content(summary, study_text.STRESS_HEADERS),
+        Section("strategy", "Strategy"): table_content(stress.strategies, study_text.STRATEGY_HEADERS),
+    }
+    return _page(f"Stress test of {stress.owner}", study_text.stress_findings(stress), parts, stress.notices)
+
+
+def _scarcity_page(scarcity: Scarcity) -> str:
+    margin, caps = studies.scarcity_figures(scarcity)
+    parts: dict[Section, object] = {
+        Section("pnm", "Peaker Net Margin"): margin,
+        Section("caps", "System-Wide Offer Cap"): caps,
+        Section("days", "Days", "FIP is in $/MMBtu, PNM in $/MW, and the rest in $/MWh."): table_content(
+            scarcity.days, pricing_text.DAY_HEADERS
+        ),
+    }
+    return _page(
+        f"Scarcity pricing under {scarcity.rules.name}",
+        [" ".join(pricing_text.scarcity_findings(scarcity))],
+        parts,
+        scarcity.notices,
+    )
+
+
+def _sweep_page(table: pd.DataFrame) -> str:
+    keys, ran = study_text.varied_keys(table), table[table.error == ""]
+    findings = [f"{len(ran):,} of {len(table):,} scenarios ran."]
+    for word, row in zip(
+        ("least", "most"),
+        ran.sort_values("load_payment").iloc[[0, -1] if len(ran) else []].to_dict("records"),
+        strict=False,
+    ):
+        findings.append(
+            f"Load pays {word}, {dollars(row['load_payment'])}/h, with {study_text.scenario_name(row, keys)}."
+        )
+    headers = {key: key for key in keys} | METRICS | {"notices": "notices", "error": "error"}
+    parts: dict[Section, object] = {
+        Section("metric", "Across the scenarios", "", "Show", tuple(METRICS.values())): [
+            studies.sweep_figure(table, keys, metric) for metric in METRICS
+        ],
+        Section("scenarios", "Scenarios"): table_content(table.astype(dict.fromkeys(keys, str)), headers),
+    }
+    return _page(f"Sweep over {', '.join(keys)}", findings, parts, [])

@@ -1,0 +1,114 @@
+"""Run a case from Python."""
+
+from collections.abc import Callable, Mapping
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sced.basics.errors import InputError, Problem
+from sced.checker import check_result
+from sced.dispatch.mitigation_methods import MitigationFunction
+from sced.dispatch.options import Options
+from sced.io.case_files import load_case
+from sced.io.result_files import load_result
+from sced.io.rule_files import load_rules
+from sced.model.case import Case
+from sced.model.result import Result
+from sced.model.rules import MITIGATION_METHODS, Rules
+from sced.model.run_times import run_number
+from sced.model.service_market import ServiceSettings
+from sced.model.settings import Settings
+from sced.simulation.results import result_of
+from sced.simulation.timeline import SettledRun, Simulation
+
+CaseLike = Case | str | Path
+RulesLike = Rules | str | Path | None
+CASE_OVERRIDES = ("fip", "fop", "demand", "regulation", "starting_pnm")
+
+
+def prepare(case: CaseLike, rules: RulesLike = None, overrides: Mapping[str, Any] | None = None) -> tuple[Case, Rules]:
+    """The case and the rules that apply to it."""
+    case = case.checked() if isinstance(case, Case) else load_case(case)
+    overrides = dict(overrides or {})
+    if settings := {key: overrides.pop(key) for key in CASE_OVERRIDES if key in overrides}:
+        by_run = [fuel for fuel in ("fip", "fop") if fuel in settings]
+        case = case.replace(intervals=case.intervals.drop(columns=by_run), **settings)
+    return case, rules_for(case.settings, rules, overrides)
+
+
+def rules_for(settings: Settings | ServiceSettings, rules: RulesLike, overrides: Mapping[str, Any] | None) -> Rules:
+    """Overrides beat the input's own SWCAP, which beats the rule set's.
+
+    The name of a mitigation method stands for the input's own rule set with that method.
+    """
+    if rules in MITIGATION_METHODS:
+        rules = load_rules(settings.rules, {"name": rules, "mitigation": rules})
+    own_cap = {} if settings.swcap is None else {"swcap": settings.swcap}
+    return load_rules(rules or settings.rules, own_cap | dict(overrides or {}))
+
+
+def run(
+    case: CaseLike,
+    rules: RulesLike = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    engine: str = "highs",
+    solver: str = "highs",
+    strict: bool = False,
+    mitigation: MitigationFunction | None = None,
+    constraints: Callable[[Any], object] | None = None,
+) -> Result:
+    """Run the two-step SCED for each of a case's intervals.
+
+    Args:
+        case: a Case, or anything that `load_case` reads.
+        rules: a built-in name, a rule file or a Rules; by default the case's own.
+        overrides: rule fields or case settings to change, as `--set` does.
+        engine: "highs" or "pyomo".
+        solver: the solver that the "pyomo" engine drives.
+        strict: make a rejected offer an error.
+        mitigation: a function from an OfferToMitigate to a Curve, in place of the rule set's method.
+        constraints: a function that adds linear constraints on `model.base_point_mw` to a Pyomo model.
+            Both steps of every run observe them.
+    """
+    simulation = Simulation(*prepare(case, rules, overrides), Options(engine, solver, strict, mitigation, constraints))
+    return result_of(simulation, list(simulation.runs()))
+
+
+def run_at(simulation: Simulation, interval: object = None) -> SettledRun:
+    """The run at `interval`, or the first, after the runs that lead up to it."""
+    number = 0 if interval is None else run_number(simulation.case.times, interval)
+    return next(islice(simulation.runs(), number, None))
+
+
+def pyomo_model(
+    case: CaseLike,
+    rules: RulesLike = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    step: int = 2,
+    interval: object = None,
+) -> Any:
+    """One step's linear program as a Pyomo model, with blocks cut finely around the answer.
+
+    It holds the constraints that bind, and those loaded to half their limits in the base case. To add a
+    constraint and keep the answer exact and secure, pass `constraints` to `run` instead.
+    """
+    from sced.solver.pyomo_engine import model_around
+
+    if step not in (1, 2):
+        raise InputError(Problem(f"there is no step {step}", "Use 1 or 2."))
+    simulation = Simulation(*prepare(case, rules, overrides))
+    steps = run_at(simulation, interval).run.steps
+    problem, dispatch = (steps.step_1, steps.reference) if step == 1 else (steps.step_2, steps.final)
+    return model_around(problem, dispatch, simulation.case.resources.resource.tolist())
+
+
+def verify(case: CaseLike, result: Result | str | Path) -> pd.DataFrame:
+    """Check a result, or a result folder, against its case with code that the solver does not share.
+
+    Returns a row for each fault: none if the result holds.
+    """
+    return check_result(prepare(case, "textbook")[0], result if isinstance(result, Result) else load_result(result))

@@ -1,0 +1,71 @@
+"""What a run amounts to: MW mitigated, violated and served, its cost, and its warnings."""
+
+import numpy as np
+
+from sced.basics.arrays import Floats
+from sced.basics.errors import Notice
+from sced.basics.money import dollars
+from sced.dispatch.consecutive import Run
+from sced.dispatch.fleet import Fleet
+from sced.solver.supply import Supply
+
+ROUNDING = 1e-5
+
+
+def mitigated_mw(run: Run) -> Floats:
+    """How far each base point is from where the resource's unmitigated curve meets its price."""
+    final = run.steps.final
+    margin = ROUNDING + 1e-10 * abs(final.resource_price).max()
+    willing_mw = [run.fleet.supply.output_at(final.resource_price + side) for side in (-margin, margin)]
+    moved_mw = final.output_mw - final.output_mw.clip(*willing_mw)
+    return np.where(abs(moved_mw) > 1e-4, moved_mw, 0.0)
+
+
+def violations_mw(run: Run) -> Floats:
+    """By how much each of step 2's constraints is past its limit."""
+    final = run.steps.final
+    return past_limit_mw(final.flow_mw, run.grid.grid.limit_mw(final.keys))
+
+
+def past_limit_mw(flow_mw: Floats, limit_mw: Floats) -> Floats:
+    excess_mw = abs(flow_mw) - limit_mw
+    return np.where(excess_mw > ROUNDING, excess_mw, 0.0)
+
+
+def served_load_mw(run: Run) -> Floats:
+    """Each bus's load, less its share of any shortfall."""
+    return run.grid.load_mw - run.grid.reference * run.imbalance_mw[run.grid.bus_island]
+
+
+def offer_costs(fleet: Fleet, output_mw: Floats) -> Floats:
+    """Each resource's base cost plus the area under its proxy curve from LSL, $/h."""
+    lsl_mw, base_cost = np.array([(own.resource.lsl_mw, own.resource.base_cost) for own in fleet.curves]).T
+    return Supply.of(fleet.caps.offers, lsl_mw, output_mw).cost(output_mw) + base_cost * fleet.on_line
+
+
+def run_notices(run: Run) -> list[Notice]:
+    """The notices on the run's input, and a warning wherever a price is not set by offers alone."""
+    grid, final, imbalance_mw = run.grid, run.steps.final, run.imbalance_mw
+    warnings = [
+        Notice("penalty", "power balance", f"{cause}, so a penalty sets the price")
+        for cause, amount_mw in (
+            ("demand is not met", imbalance_mw.max()),
+            ("supply exceeds demand", -imbalance_mw.min()),
+        )
+        if amount_mw > ROUNDING
+    ]
+    violated = final.keys[violations_mw(run) > 0]
+    for name in dict.fromkeys(grid.grid.names(np.sort(violated))[0]):
+        warnings.append(Notice("penalty", name, "its limit is violated, so its maximum shadow price sets LMPs"))
+    for bus in grid.grid.network.buses[grid.bus_island < 0]:
+        warnings.append(Notice("island", bus, "cut off from all load and generation, so it takes system lambda"))
+    if grid.island_count > 1:
+        warnings.append(
+            Notice("island", "network", f"it has {grid.island_count} islands, each balanced and priced apart")
+        )
+    for name, price in zip(run.side_constraints, final.side_price.tolist(), strict=True):
+        if abs(price) > ROUNDING:
+            warnings.append(
+                Notice("constraint", name, f"this added constraint binds at {dollars(abs(price))} per unit")
+            )
+    return [*run.notices, *warnings]

@@ -1,0 +1,129 @@
+"""A case from its first run to its last: dispatch, administrative prices, settlement and the offer cap."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, timedelta
+from functools import cached_property
+
+import numpy as np
+
+from sced.basics.arrays import Floats
+from sced.basics.clock import CENTRAL
+from sced.basics.errors import InputError, Problem
+from sced.dispatch.conditions import Conditions
+from sced.dispatch.consecutive import Carry, ConsecutiveRuns, Run
+from sced.dispatch.options import Options
+from sced.grid.constraints import Grid
+from sced.model.case import Case
+from sced.model.result import Origin
+from sced.model.rules import Rules
+from sced.pricing.administrative import Emergency, administrative_prices
+from sced.pricing.offer_cap import PeakerNetMargin, peaking_operating_cost
+from sced.pricing.settlement import INTERVAL_SECONDS, Quarter, SettlementPoints, quarters_with
+
+
+@dataclass(frozen=True)
+class State:
+    """Where a simulation stands between two runs: all that is needed to resume it."""
+
+    carry: Carry = field(default_factory=Carry)
+    open_quarter: Quarter | None = None
+    eecp_minutes: float = 0.0
+    margin: PeakerNetMargin | None = None
+    daily_fip: dict[date, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class SettledRun:
+    """A run, the prices it is settled at, and the settlement intervals that it completes."""
+
+    run: Run
+    price: Floats
+    adjustments: list[str] | None
+    quarters: list[tuple[Quarter, Floats]]
+    state: State
+
+
+class Simulation:
+    """Iterate over `runs()` to carry it out."""
+
+    def __init__(self, case: Case, rules: Rules, options: Options | None = None, grid: Grid | None = None) -> None:
+        self.case, self.rules, self.options = case, rules, options or Options()
+        self.dispatcher = ConsecutiveRuns(case, rules, self.options, grid)
+        self.grid = self.dispatcher.grid
+        self.points = SettlementPoints(case.buses, self.grid.network.buses)
+        self.run_count = len(self.dispatcher.timetable.times)
+        if case.settings.starting_pnm is not None and not (case.times and self.points.has_hubs):
+            remedy = "Give the runs intervals and some buses a hub, or remove starting_pnm."
+            raise InputError(Problem("the Peaker Net Margin needs times and a hub average", remedy))
+
+    @cached_property
+    def origin(self) -> Origin:
+        case = self.case
+        return Origin(
+            case=case.name,
+            input_hash=case.digest(),
+            engine=self.options.engine,
+            settings=case.settings,
+            rules=self.rules,
+        )
+
+    def runs(self, state: State | None = None) -> Iterator[SettledRun]:
+        """Each run in turn, from the start or from an earlier run's state."""
+        state = state or State()
+        for number in range(state.carry.runs_done, self.run_count):
+            conditions = self.dispatcher.timetable.conditions(number)
+            state, rules = self._offer_cap_for(conditions, state)
+            settled = self._settled(self.dispatcher.dispatch(conditions, state.carry, rules), state)
+            state = settled.state
+            yield settled
+
+    def _offer_cap_for(self, conditions: Conditions, state: State) -> tuple[State, Rules]:
+        """The rules with the day's SWCAP, where the case tracks the Peaker Net Margin."""
+        starting_pnm = self.case.settings.starting_pnm
+        if starting_pnm is None or conditions.time is None:
+            return state, self.rules
+        if conditions.fip is None:
+            raise InputError(Problem("the Peaker Net Margin needs fip", "Set it in case.toml or the intervals table."))
+        day = conditions.time.date()
+        margin = (state.margin or PeakerNetMargin.starting(day, starting_pnm, self.rules)).on(day)
+        state = replace(state, margin=margin, daily_fip={day: conditions.fip} | state.daily_fip)
+        swcap = margin.swcap(day, self._fips(day, state)[1], self.rules)
+        return state, self.rules.model_copy(update={"swcap": swcap})
+
+    def _fips(self, day: date, state: State) -> tuple[float, float]:
+        """The FIP of a day and of the day before. A day's is its first run's; one with no run takes the case's."""
+        fip = state.daily_fip.get(day, state.daily_fip[max(state.daily_fip)])
+        standing = self.case.settings.fip
+        return fip, state.daily_fip.get(day - timedelta(days=1), fip if standing is None else standing)
+
+    def _settled(self, run: Run, state: State) -> SettledRun:
+        conditions = run.conditions
+        eecp_minutes = state.eecp_minutes + conditions.minutes if conditions.eecp_step >= 1 else 0.0
+        price, adjustments = run.lmp, None
+        if run.rules.administrative_prices:
+            congested = bool(run.steps.final.shadow_price.any())
+            emergency = Emergency(
+                conditions.eecp_step, eecp_minutes, conditions.oomc, conditions.non_spin_deployed, congested
+            )
+            price, adjustments = administrative_prices(price, emergency, run.rules)
+
+        start = conditions.time.timestamp() if conditions.time else 0.0
+        reached = quarters_with(
+            state.open_quarter, start, conditions.minutes, self.points.run_prices(price, run.grid.load_mw)
+        )
+        following = self.case.times[run.carry.runs_done : run.carry.runs_done + 1]
+        stays_open = following and following[0].timestamp() < reached[-1].start + INTERVAL_SECONDS
+        open_quarter = reached.pop() if stays_open else None
+        quarters = [(quarter, self.points.settlement_prices(quarter, run.rules)) for quarter in reached]
+
+        margin = state.margin
+        for quarter, prices in quarters:
+            if margin is not None:
+                day = datetime.fromtimestamp(quarter.start, CENTRAL).date()
+                cost = peaking_operating_cost(*self._fips(day, state), self.rules)
+                margin = margin.plus(day, float(np.maximum(prices[-1] - cost, 0)) * quarter.minutes / 60, self.rules)
+        state = State(run.carry, open_quarter, eecp_minutes, margin, state.daily_fip)
+        return SettledRun(run, price, adjustments, quarters, state)
