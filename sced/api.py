@@ -5,7 +5,8 @@ from sced.dispatch.mitigation_methods import OfferToMitigate
 from sced.explanations import explain
 from sced.importers.ercot_import import import_ercot
 from sced.importers.grid_import import import_grid
-from sced.io.case_files import load_case, save_case
+from sced.importers.loading import load_case
+from sced.io.case_files import save_case
 from sced.io.result_files import load_result, save_result
 from sced.io.rule_files import load_rules
 from sced.lab.compare import compare

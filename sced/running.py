@@ -11,7 +11,7 @@ from sced.basics.errors import InputError, Problem
 from sced.checker import check_result
 from sced.dispatch.mitigation_methods import MitigationFunction
 from sced.dispatch.options import Options
-from sced.io.case_files import load_case
+from sced.importers.loading import load_case
 from sced.io.result_files import load_result
 from sced.io.rule_files import load_rules
 from sced.model.case import Case

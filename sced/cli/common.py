@@ -42,7 +42,8 @@ def prepared(
     path: Path, rules: str | None, assignments: list[str] | None, awards: Path | None = None
 ) -> tuple["Case", "Rules"]:
     """The case and the rules that the usual options ask for."""
-    from sced.io.case_files import load_case, with_awards
+    from sced.importers.loading import load_case
+    from sced.io.case_files import with_awards
     from sced.io.rule_files import parse_overrides
     from sced.running import prepare
 

@@ -10,9 +10,9 @@ from sced.basics.clock import CENTRAL
 from sced.grid.constraints import Grid
 from sced.grid.loaded_grid import LoadedGrid
 from sced.importers.grid_import import import_grid
+from sced.io.rule_files import load_rules
 from sced.model.case import Case
 from sced.model.network import Network
-from sced.running import prepare
 from sced.simulation.timeline import Simulation
 
 _FIRST_DAY = "2012-07-31"
@@ -102,7 +102,7 @@ def _congested(case: Case, rng: np.random.Generator) -> pd.DataFrame:
     """
     network = Network.of(case)
     grid = Grid(network, network.bus_positions(case.resources.bus))
-    cheapest = next(Simulation(*prepare(case), grid=grid).runs()).run
+    cheapest = next(Simulation(case, load_rules(case.settings.rules), grid=grid).runs()).run
     fleet, safe_mw = cheapest.fleet, np.zeros(network.branch_count)
     for share in (_TROUGH_SHARE, 1.0):
         loaded = LoadedGrid(grid, share * cheapest.grid.load_mw, fleet.on_line)

@@ -1,1 +1,1 @@
-"""Files: the one table reader, case folders, rule files, result folders and importers."""
+"""This product's own files: cases, rules, results and samples."""

@@ -23,7 +23,6 @@ from sced.tables.schema import Column, Schema
 from sced.tables.text import read_toml
 from sced.tables.writing import csv_bytes, new_folder
 
-GRID_SUFFIXES = (".m", ".raw")
 _SETTINGS_SHEET = Schema(
     "case", (Column("setting", "text", required=True, aliases=("key", "name")), Column("value", "text")), ("setting",)
 )
@@ -41,13 +40,8 @@ def locate(path: str | Path) -> Path:
     raise InputError(Problem("there is no such file, folder or sample", remedy, str(path)))
 
 
-def load_case(path: str | Path) -> Case:
-    """Read a case folder, an .xlsx workbook, a MATPOWER or PSS/E file, or a sample by its name."""
-    path = locate(path)
-    if path.is_file() and path.suffix.lower() in GRID_SUFFIXES:
-        from sced.importers.grid_import import import_grid
-
-        return import_grid(path)
+def read_case(path: Path) -> Case:
+    """The case in a folder or an .xlsx workbook."""
     findings = Findings()
     fields, tables, source = _read_parts(path, findings)
     folder = path if path.is_dir() else path.parent

@@ -11,7 +11,7 @@ from sced.basics.errors import InputError, Notice, Problem
 from sced.basics.names import numbered
 from sced.dispatch.mitigation_methods import MitigationFunction
 from sced.dispatch.options import Options
-from sced.io.case_files import load_case
+from sced.importers.loading import load_case
 from sced.lab.accounts import accounts
 from sced.model.case import Case
 from sced.running import CaseLike, RulesLike, prepare

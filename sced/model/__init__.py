@@ -1,1 +1,1 @@
-"""Immutable data: curves, networks, cases, rule sets, results and errors."""
+"""The market's nouns: curves, networks, resources, cases, rule sets and results."""

@@ -1,1 +1,1 @@
-"""Terminal tables, plots and the HTML page."""
+"""Figures, and the HTML page that works offline."""

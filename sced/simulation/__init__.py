@@ -1,1 +1,1 @@
-"""Dispatch and pricing joined: a case's runs, settled and laid out as result tables."""
+"""A case from its first run to its last, settled and laid out as result tables."""

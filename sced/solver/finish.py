@@ -11,7 +11,7 @@ from scipy.linalg import cho_solve
 
 from sced.basics.arrays import Floats, Mask
 from sced.solver.program import Answer
-from sced.solver.standard_form import AT_CORNER_MW, Market
+from sced.solver.standard_form import AT_CORNER_MW, StandardForm
 from sced.solver.supply import Supply
 
 _ADDED_SLOPE = 1e-8
@@ -20,25 +20,25 @@ _ADDED_SLOPE = 1e-8
 _PRECISIONS = ((1e-9, 1e-10), (AT_CORNER_MW / 5, 1e-6))
 
 
-def finish(market: Market, start: Answer, steps: int) -> Answer | None:
+def finish(form: StandardForm, start: Answer, steps: int) -> Answer | None:
     """The optimum, or None if that many steps do not reach it.
 
     Rows that are not at a limit keep their price and are left out, until the answer moves one past a limit.
     """
-    supply, resources = market.supply, market.resources
-    mw = market.with_slacks(start.output_mw)
+    supply, resources = form.supply, form.resources
+    mw = form.with_slacks(start.output_mw)
     last, following = (prices[resources:] for prices in supply.prices_around(mw, 10 * AT_CORNER_MW))
     priced = last != following
-    priced[: market.islands] = True
+    priced[: form.islands] = True
     duals = np.where(priced, start.duals, last)
     answer = Answer(start.output_mw, duals)
     while True:
-        attempts = (_newton(market, priced, answer, steps, *precision) for precision in _PRECISIONS)
+        attempts = (_newton(form, priced, answer, steps, *precision) for precision in _PRECISIONS)
         if not (found := next(filter(None, attempts), None)):
             return None
-        slack_mw = market.with_slacks(found.output_mw)
+        slack_mw = form.with_slacks(found.output_mw)
         outside = (slack_mw < supply.low_mw - AT_CORNER_MW) | (slack_mw > supply.high_mw + AT_CORNER_MW)
-        crossed = ~priced & ((market.off_curve(found) > 0) | outside)[resources:]
+        crossed = ~priced & ((form.off_curve(found) > 0) | outside)[resources:]
         if not crossed.any():
             return found
         priced |= crossed
@@ -46,17 +46,17 @@ def finish(market: Market, start: Answer, steps: int) -> Answer | None:
 
 
 def _newton(
-    market: Market, priced: Mask, start: Answer, steps: int, precision_mw: float, damping: float
+    form: StandardForm, priced: Mask, start: Answer, steps: int, precision_mw: float, damping: float
 ) -> Answer | None:
-    resources = market.resources
+    resources = form.resources
     units = np.append(np.ones(resources, bool), priced)
-    supply, matrix, target = market.supply.only(units), market.matrix[priced], market.target[priced]
-    mw = market.with_slacks(start.output_mw)[units].clip(supply.low_mw, supply.high_mw)
+    supply, matrix, target = form.supply.only(units), form.matrix[priced], form.target[priced]
+    mw = form.with_slacks(start.output_mw)[units].clip(supply.low_mw, supply.high_mw)
     duals = start.duals.copy()
     response = 1 / (supply.slope + _ADDED_SLOPE)
     gap_tolerance_mw = precision_mw + 1e-14 * abs(mw).sum()
     for centring in range(1, steps + 1):
-        wish_mw, low_mw, high_mw = _wishes(supply, mw, market.prices(duals)[units], response)
+        wish_mw, low_mw, high_mw = _wishes(supply, mw, form.prices(duals)[units], response)
         gap_before_mw = target - matrix @ mw[:resources] - mw[resources:]
         while True:
             move_mw = supply.total(wish_mw.clip(low_mw, high_mw))
@@ -74,7 +74,7 @@ def _newton(
             wish_mw += length * price_change * response
         mw = (mw + move_mw).clip(supply.low_mw, supply.high_mw)
         # Offers a hair apart trade MW slowly for ever; after a few rounds they count as tied.
-        tolerance = market.price_tolerance(duals) / (500 if centring < 5 else 4)
+        tolerance = form.price_tolerance(duals) / (500 if centring < 5 else 4)
         if _ADDED_SLOPE * abs(move_mw).max() <= tolerance:
             return Answer(mw[:resources], duals)
     return None

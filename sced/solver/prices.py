@@ -9,29 +9,29 @@ import numpy as np
 from sced.basics.arrays import Floats
 from sced.basics.errors import SolverError
 from sced.solver.program import Answer
-from sced.solver.standard_form import AT_CORNER_MW, Market
+from sced.solver.standard_form import AT_CORNER_MW, StandardForm
 
 _NEGLIGIBLE = 1e-9
 
 
-def choose_prices(market: Market, optimum: Answer, toward: Floats | None = None) -> Floats:
+def choose_prices(form: StandardForm, optimum: Answer, toward: Floats | None = None) -> Floats:
     """The duals that the pricing rule chooses, or that make `toward` x duals highest."""
-    last, following = market.supply.prices_around(market.with_slacks(optimum.output_mw), AT_CORNER_MW)
-    marginal = following - last <= market.price_tolerance(optimum.duals)
-    unknown = ~marginal[market.resources :]
-    duals = np.where(unknown, optimum.duals, last[market.resources :])
-    freedom = _null_space(market.matrix[np.ix_(unknown, marginal[: market.resources])].T)
+    last, following = form.supply.prices_around(form.with_slacks(optimum.output_mw), AT_CORNER_MW)
+    marginal = following - last <= form.price_tolerance(optimum.duals)
+    unknown = ~marginal[form.resources :]
+    duals = np.where(unknown, optimum.duals, last[form.resources :])
+    freedom = _null_space(form.matrix[np.ix_(unknown, marginal[: form.resources])].T)
     if not freedom.shape[1]:
         return duals
 
     # Along the free directions each other unit's price must stay between those of its last and next MW.
-    effect, prices = market.columns(~marginal, unknown).T @ freedom, market.prices(duals)[~marginal]
+    effect, prices = form.columns(~marginal, unknown).T @ freedom, form.prices(duals)[~marginal]
     limits = np.vstack([effect, -effect])
     room = np.append(following[~marginal] - prices, prices - last[~marginal]).clip(0)
     matters = np.isfinite(room) & (abs(limits).max(axis=1) > _NEGLIGIBLE)
     limits, room = limits[matters], room[matters]
 
-    aim = (np.arange(len(duals)) < market.islands if toward is None else toward)[unknown] @ freedom
+    aim = (np.arange(len(duals)) < form.islands if toward is None else toward)[unknown] @ freedom
     if abs(aim).max() > _NEGLIGIBLE:
         step, holding = _highest(aim, limits, room)
         duals[unknown] += freedom @ step

@@ -22,7 +22,7 @@ UNBOUNDED_MW = 1e11
 AT_CORNER_MW = 1e-6
 
 
-class Market(NamedTuple):
+class StandardForm(NamedTuple):
     """Units are resources, then one slack for each equation: islands' imbalances, then rows' flows.
 
     The slacks' columns are an identity matrix, so `matrix` holds only the resources'.
@@ -34,7 +34,7 @@ class Market(NamedTuple):
     islands: int
 
     @staticmethod
-    def of(resources: Supply, balance: Balance, rows: Rows) -> Market:
+    def of(resources: Supply, balance: Balance, rows: Rows) -> StandardForm:
         islands = len(balance.demand_mw)
         edges_mw = np.minimum([-UNBOUNDED_MW, 0, *balance.shortfall_widths_mw.cumsum()], UNBOUNDED_MW)
         prices = [-balance.surplus_price, *balance.shortfall_prices]
@@ -44,7 +44,7 @@ class Market(NamedTuple):
         flows = Supply.steps(flow_edges_mw, np.outer(rows.penalty, [-1, 0, 1]))
         matrix = np.vstack([balance.island == np.arange(islands)[:, None], -rows.factors])
         target = np.append(balance.demand_mw, np.zeros(len(far_mw)))
-        return Market(Supply.joined(resources, imbalances, flows), matrix, target, islands)
+        return StandardForm(Supply.joined(resources, imbalances, flows), matrix, target, islands)
 
     @property
     def resources(self) -> int:

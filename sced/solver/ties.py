@@ -12,53 +12,53 @@ from sced.basics.arrays import Floats
 from sced.basics.errors import SolverError
 from sced.solver.finish import finish
 from sced.solver.program import Answer
-from sced.solver.standard_form import AT_CORNER_MW, Market
+from sced.solver.standard_form import AT_CORNER_MW, StandardForm
 from sced.solver.supply import Supply
 
 _STEPS = 1000
 _PLAY_MW = AT_CORNER_MW / 5
 
 
-def break_ties(market: Market, optimum: Answer, unmitigated: Supply) -> Floats:
+def break_ties(form: StandardForm, optimum: Answer, unmitigated: Supply) -> Floats:
     """The base points that the tie rules choose."""
-    original, output_mw = market, optimum.output_mw.copy()
-    free = np.ones(market.resources, bool)
+    original, output_mw = form, optimum.output_mw.copy()
+    free = np.ones(form.resources, bool)
     for rule in ("offers before penalties", "lower offer", "pro rata"):
-        tied = _tied_ranges(market, optimum)
+        tied = _tied_ranges(form, optimum)
         movable = tied.high_mw > tied.low_mw
-        if _only_one_dispatch(market, movable):
+        if _only_one_dispatch(form, movable):
             break
-        mw = market.with_slacks(optimum.output_mw)
-        resources = movable[: market.resources]
+        mw = form.with_slacks(optimum.output_mw)
+        resources = movable[: form.resources]
         free[free] = resources
-        matrix = market.matrix[:, resources]
-        target = matrix @ optimum.output_mw[resources] + mw[market.resources :]
+        matrix = form.matrix[:, resources]
+        target = matrix @ optimum.output_mw[resources] + mw[form.resources :]
         tied = tied.only(np.append(resources, np.ones(len(target), bool)))
         supply = _repriced(rule, tied, unmitigated.only(free), original)
-        market = Market(supply, matrix, target, market.islands)
+        form = StandardForm(supply, matrix, target, form.islands)
         start = Answer(output_mw[free], np.zeros(len(target)))
-        chosen = finish(market, start, _STEPS) or finish(_loosened(market), start, _STEPS)
+        chosen = finish(form, start, _STEPS) or finish(_loosened(form), start, _STEPS)
         if chosen is None:
             raise SolverError(f"the tie rule '{rule}' did not converge")
         optimum, output_mw[free] = chosen, chosen.output_mw
     return output_mw
 
 
-def _loosened(market: Market) -> Market:
-    """The market with a hair of play in each equation.
+def _loosened(form: StandardForm) -> StandardForm:
+    """The form with a hair of play in each equation.
 
     Two rows that differ by a shift factor of a billionth cannot both be held exactly while MW are shared.
     """
-    supply, slack = market.supply, np.arange(market.supply.count) >= market.resources
+    supply, slack = form.supply, np.arange(form.supply.count) >= form.resources
     fixed = slack & (supply.low_mw == supply.high_mw)
     play = Supply.steps(supply.low_mw[fixed, None] + [-_PLAY_MW, _PLAY_MW], np.zeros((fixed.sum(), 1)))
-    return market._replace(supply=supply.with_units(fixed, play))
+    return form._replace(supply=supply.with_units(fixed, play))
 
 
-def _tied_ranges(market: Market, optimum: Answer) -> Supply:
+def _tied_ranges(form: StandardForm, optimum: Answer) -> Supply:
     """Each unit's curve over the flat stretch that lies at its price; no range at all if there is none."""
-    supply, tolerance = market.supply, market.price_tolerance(optimum.duals)
-    price, mw = market.prices(optimum.duals)[supply.unit], market.with_slacks(optimum.output_mw)
+    supply, tolerance = form.supply, form.price_tolerance(optimum.duals)
+    price, mw = form.prices(optimum.duals)[supply.unit], form.with_slacks(optimum.output_mw)
     at_price = (abs(supply.start_price - price) <= tolerance) & (abs(supply.end_price - price) <= tolerance)
     at_price &= supply.width_mw > AT_CORNER_MW
     low_mw, high_mw = mw.copy(), mw.copy()
@@ -67,14 +67,14 @@ def _tied_ranges(market: Market, optimum: Answer) -> Supply:
     return supply.between(low_mw, high_mw)
 
 
-def _only_one_dispatch(market: Market, movable: np.ndarray) -> bool:
+def _only_one_dispatch(form: StandardForm, movable: np.ndarray) -> bool:
     """Whether the equations whose slack is fixed leave the tied resources no way to move."""
-    pinned = market.matrix[np.ix_(~movable[market.resources :], movable[: market.resources])]
+    pinned = form.matrix[np.ix_(~movable[form.resources :], movable[: form.resources])]
     equations, tied = pinned.shape
     return tied == 0 or (tied <= equations and np.linalg.matrix_rank(pinned, tol=1e-9) == tied)
 
 
-def _repriced(rule: str, tied: Supply, unmitigated: Supply, original: Market) -> Supply:
+def _repriced(rule: str, tied: Supply, unmitigated: Supply, original: StandardForm) -> Supply:
     """The tied ranges with the prices that make a least-cost dispatch follow the rule."""
     count = unmitigated.count
     low_mw, high_mw = tied.low_mw[:count], tied.high_mw[:count]

@@ -1,1 +1,1 @@
-"""Questions asked of a case: verify, explain, compare, sweep, stress, regression check, replay."""
+"""Replay, regression checks, the monthly summary, the markets beside SCED, and looking at input."""
