@@ -9,14 +9,14 @@ import pandas as pd
 
 from sced.basics.errors import InputError, Problem
 from sced.checker import check_result
-from sced.dispatch.mitigation_methods import MitigationFunction
+from sced.dispatch.mitigation_methods import METHODS, MitigationFunction
 from sced.dispatch.options import Options
 from sced.importers.loading import load_case
 from sced.io.result_files import load_result
 from sced.io.rule_files import load_rules
 from sced.model.case import Case
 from sced.model.result import Result
-from sced.model.rules import MITIGATION_METHODS, Rules
+from sced.model.rules import Rules
 from sced.model.run_times import run_number
 from sced.model.service_market import ServiceSettings
 from sced.model.settings import Settings
@@ -43,7 +43,7 @@ def rules_for(settings: Settings | ServiceSettings, rules: RulesLike, overrides:
 
     The name of a mitigation method stands for the input's own rule set with that method.
     """
-    if rules in MITIGATION_METHODS:
+    if isinstance(rules, str) and rules in METHODS:
         rules = load_rules(settings.rules, {"name": rules, "mitigation": rules})
     own_cap = {} if settings.swcap is None else {"swcap": settings.swcap}
     return load_rules(rules or settings.rules, own_cap | dict(overrides or {}))
@@ -73,7 +73,10 @@ def run(
         constraints: a function that adds linear constraints on `model.base_point_mw` to a Pyomo model.
             Both steps of every run observe them.
     """
-    simulation = Simulation(*prepare(case, rules, overrides), Options(engine, solver, strict, mitigation, constraints))
+    simulation = Simulation(
+        *prepare(case, rules, overrides),
+        Options(engine=engine, solver=solver, strict=strict, mitigation=mitigation, constraints=constraints),
+    )
     return result_of(simulation, list(simulation.runs()))
 
 

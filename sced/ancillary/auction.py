@@ -73,7 +73,9 @@ def auction_of(market: ServiceMarket, rules: Rules) -> Auction:
                 [Lot(offer, (hour,)) for hour in covered] if offer.block == "fixed_quantity" else [Lot(offer, covered)]
             )
     requirements = {(hours.index(row.hour), row.service): row for row in records(market.requirements)}
-    return Auction(hours, requirements, lots, _shared_capacity(lots, resources), rejected)
+    return Auction(
+        hours=hours, requirements=requirements, lots=lots, shared=_shared_capacity(lots, resources), rejected=rejected
+    )
 
 
 def _require_clearable(market: ServiceMarket, rules: Rules) -> None:

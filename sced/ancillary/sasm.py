@@ -64,7 +64,14 @@ def clear_sasm(market: ServiceMarket, rules: Rules) -> SasmResult:
     )
     awards = _awards(market, auction, awards_mw, mcpc)
     rejected = pd.DataFrame(auction.rejected, columns=["offer", "reason"])
-    return SasmResult(prices, awards, _underpaid(awards), rejected, rules, market.notices)
+    return SasmResult(
+        prices=prices,
+        awards=awards,
+        underpaid=_underpaid(awards),
+        rejected=rejected,
+        rules=rules,
+        notices=market.notices,
+    )
 
 
 def _awards(

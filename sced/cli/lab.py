@@ -72,7 +72,15 @@ def compare(
     with progress("Runs", sum(simulation.run_count for simulation in scenarios.values())) as advance:
         comparison = compare_scenarios(scenarios, advance)
     tables = {name: getattr(comparison, name) for name in ("summary", "owners", "resources", "buses")}
-    _deliver("compare", comparison, tables, comparison_sections, out, as_json, report)
+    _deliver(
+        command="compare",
+        outcome=comparison,
+        tables=tables,
+        sections=comparison_sections,
+        out=out,
+        as_json=as_json,
+        report=report,
+    )
 
 
 @app.command()
@@ -97,7 +105,15 @@ def stress(
     with progress("Strategies", trials * len(scenarios)) as advance:
         outcome = stress_scenarios(scenarios, owner, trials, advance)
     tables = {name: getattr(outcome, name) for name in ("summary", "strategies", "trials")}
-    _deliver("stress", outcome, tables, stress_sections, out, as_json, report)
+    _deliver(
+        command="stress",
+        outcome=outcome,
+        tables=tables,
+        sections=stress_sections,
+        out=out,
+        as_json=as_json,
+        report=report,
+    )
 
 
 @app.command()
@@ -124,7 +140,9 @@ def sweep(
     from sced.terminal.output import print_json, progress
     from sced.terminal.study_text import scenario_name, sweep_text, varied_keys
 
-    plan = Sweep(case, parse_value_lists(vary), rules, parse_overrides(assignments or []), out)
+    plan = Sweep(
+        case=case, vary=parse_value_lists(vary), rules=rules, overrides=parse_overrides(assignments or []), out=out
+    )
     if plan.done:
         print(f"notice: resuming with {len(plan.done):,} of {len(plan.scenarios):,} scenarios done", file=sys.stderr)
     with progress("Scenarios", len(plan.scenarios), len(plan.done)) as advance:

@@ -52,7 +52,7 @@ def run(
     simulation = Simulation(*prepared(case, rules, assignments, awards), Options(engine, solver, strict))
     batches: Iterator[Result] = (result for result, _ in in_batches(simulation))
     if out:
-        long_run = LongRun(simulation, out, tables, parquet, resume)
+        long_run = LongRun(simulation=simulation, folder=out, tables=tables, parquet=parquet, resume=resume)
         batches = long_run.batches()
         if done := long_run.state.carry.runs_done:
             print(f"notice: resuming after run {done:,} of {simulation.run_count:,}", file=sys.stderr)

@@ -60,7 +60,14 @@ class Owners(NamedTuple):
             np.inf if resource.category == "nuclear" else resource.lsl_mw if resource.category == "coal" else 0.0
             for resource in resources
         ]
-        return Owners(names.tolist(), owner, hsl_mw, fleet.ldl_mw, fleet.hdl_mw, np.minimum(kept_mw, fleet.hdl_mw))
+        return Owners(
+            names=names.tolist(),
+            of_resource=owner,
+            hsl_mw=hsl_mw,
+            ldl_mw=fleet.ldl_mw,
+            hdl_mw=fleet.hdl_mw,
+            kept_mw=np.minimum(kept_mw, fleet.hdl_mw),
+        )
 
 
 def competitiveness_test(
@@ -91,9 +98,21 @@ def competitiveness_test(
             competitive = bool(network.competitive[element[at]])
             reason = f"marked {'' if competitive else 'non-'}competitive in the case (by the test: {reason})"
         loading = 100 * abs(flow_mw[at]) / limit_mw[at] if limit_mw[at] else 100.0
-        verdicts.append(Verdict(key, loading, eci, names, competitive, reason))
+        verdicts.append(
+            Verdict(
+                key=key, loading_percent=loading, eci=eci, pivotal_owners=names, competitive=competitive, reason=reason
+            )
+        )
         if not competitive:
-            _flag(flags, key, shift_factor, shares, pivotal, owners, rules)
+            _flag(
+                flags=flags,
+                key=key,
+                shift_factor=shift_factor,
+                shares=shares,
+                pivotal=pivotal,
+                owners=owners,
+                rules=rules,
+            )
     failed = {verdict.key for verdict in verdicts if not verdict.competitive}
     return verdicts, HourSoFar(earlier.failed | failed, earlier.flags | flags)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -91,20 +91,30 @@ class ConsecutiveRuns:
         fleet = self.fleets.fleet(conditions, carry.base_point_mw, rules)
         grid = LoadedGrid(self.grid, self._loads_to_serve(conditions, carry, rules), fleet.on_line)
         hour = carry.hour if self._same_hour_as_last(carry.runs_done) else HourSoFar()
-        self._last = steps = two_steps(fleet, grid, self._side_rows, hour, self._last, rules, self._options)
+        dispatched = partial(
+            two_steps, grid=grid, side_rows=self._side_rows, hour=hour, rules=rules, options=self._options
+        )
+        self._last = steps = dispatched(fleet, last=self._last)
         output_mw, without_overrides_mw = steps.final.output_mw, None
         self._require_side_constraints_met(output_mw)
         if conditions.overrides:
             free = self.fleets.fleet(replace(conditions, overrides={}), carry.base_point_mw, rules)
-            without_overrides_mw = two_steps(
-                free, grid, self._side_rows, hour, steps, rules, self._options
-            ).final.output_mw
+            without_overrides_mw = dispatched(free, last=steps).final.output_mw
         regulation_mw = self._regulation_mw(conditions, carry.runs_done, output_mw.sum())
         cumulative_mwh = carry.cumulative_regulation_mwh + regulation_mw * conditions.minutes / 60
         notices = fleet.notices if carry.runs_done else self.notices + fleet.notices
         carry = Carry(carry.runs_done + 1, output_mw.tolist(), cumulative_mwh, steps.hour)
         return Run(
-            conditions, rules, fleet, grid, steps, self._side_names, regulation_mw, carry, without_overrides_mw, notices
+            conditions=conditions,
+            rules=rules,
+            fleet=fleet,
+            grid=grid,
+            steps=steps,
+            side_constraints=self._side_names,
+            regulation_mw=regulation_mw,
+            carry=carry,
+            without_overrides_mw=without_overrides_mw,
+            notices=notices,
         )
 
     def _loads_to_serve(self, conditions: Conditions, carry: Carry, rules: Rules) -> Floats:

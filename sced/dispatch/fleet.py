@@ -82,7 +82,9 @@ class FleetBuilder:
                 output_mw, minutes = last_mw[at], conditions.minutes_since_last
             manual = {key: value for key, value in conditions.overrides.get(at, {}).items() if key != "comment"}
             ldl_mw, hdl_mw = dispatch_limits(resource._replace(**manual) if manual else resource, output_mw, minutes)
-            curves = self._curves(at, conditions, output_mw, ldl_mw, hdl_mw, rules)
+            curves = self._curves(
+                at=at, conditions=conditions, output_mw=output_mw, ldl_mw=ldl_mw, hdl_mw=hdl_mw, rules=rules
+            )
             if curves.rule == "held":
                 ldl_mw = hdl_mw = output_mw or 0.0
             if resource.on_line:

@@ -1,4 +1,7 @@
-"""The ways to mitigate offers between the two steps. Each gives every resource's curve for step 2."""
+"""The ways to mitigate offers between the two steps.
+
+A method is a function from `BetweenSteps` to every resource's curve for step 2, and a line in `METHODS`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -35,49 +38,90 @@ class OfferToMitigate:
 MitigationFunction = Callable[[OfferToMitigate], Curve]
 
 
-def two_step(fleet: Fleet, reference_lmp: Floats, flagged: Mask, rules: Rules) -> PairedCurves:
+@dataclass(frozen=True, kw_only=True)
+class BetweenSteps:
+    """What a method knows. Arrays are by resource."""
+
+    fleet: Fleet
+    rules: Rules
+    reference_lmp: Floats
+    flagged: Mask
+    """By the competitiveness test; every on-line resource where that is off."""
+    prices_with: Callable[[PairedCurves], Floats]
+    """Each resource's LMP in a dispatch on these curves that observes all constraints."""
+
+
+def two_step(known: BetweenSteps) -> PairedCurves:
     """Cap at the higher of the Reference LMP and the cap; floor at the lower of it and the floor (6.5.7.3(5))."""
+    fleet, reference_lmp = known.fleet, known.reference_lmp
     cap_at_lsl = np.array([curves.cap.price[0] if curves.cap else 0.0 for curves in fleet.curves])
-    level = np.where(flagged, reference_lmp + rules.reference_lmp_margin * cap_at_lsl.clip(0), np.inf)
+    level = np.where(known.flagged, reference_lmp + known.rules.reference_lmp_margin * cap_at_lsl.clip(0), np.inf)
     return mitigate(fleet.caps, level, np.minimum(reference_lmp, [curves.floor for curves in fleet.curves]))
 
 
-def capped(fleet: Fleet, resources: Mask) -> PairedCurves:
-    """These resources' offers held to their Mitigated Offer Caps, whatever the Reference LMP."""
-    return mitigate(fleet.caps, np.where(resources, -np.inf, np.inf), np.full(len(resources), -np.inf))
+def unmitigated(known: BetweenSteps) -> PairedCurves:
+    """Every offer stands."""
+    offers = known.fleet.caps.offers
+    return PairedCurves(offers, offers.price)
 
 
-def unmitigated(fleet: Fleet) -> PairedCurves:
-    return PairedCurves(fleet.caps.offers, fleet.caps.offers.price)
+def cost_based(known: BetweenSteps) -> PairedCurves:
+    """Cap every flagged offer, whatever the Reference LMP."""
+    return _capped(known.fleet, known.flagged)
 
 
-def conduct_and_impact(
-    fleet: Fleet, flagged: Mask, prices_with: Callable[[PairedCurves], Floats], rules: Rules
-) -> PairedCurves:
+def conduct_and_impact(known: BetweenSteps) -> PairedCurves:
     """Cap an offer that is far above its cap, if capping all such offers lowers its LMP by enough.
 
-    Conduct is judged between the dispatch limits. `prices_with` dispatches on some curves, observing all constraints.
+    Conduct is judged between the dispatch limits.
     """
+    fleet, rules = known.fleet, known.rules
     offers = fleet.supply
     caps = Supply.of(fleet.caps.curves, fleet.ldl_mw, fleet.hdl_mw)
     excess = np.maximum(offers.start_price - caps.start_price, offers.end_price - caps.end_price)
-    fails_conduct = flagged & (offers.total(excess > rules.conduct_threshold + _ROUNDING) > 0)
+    fails_conduct = known.flagged & (offers.total(excess > rules.conduct_threshold + _ROUNDING) > 0)
     if not fails_conduct.any():
-        return unmitigated(fleet)
-    impact = prices_with(unmitigated(fleet)) - prices_with(capped(fleet, fails_conduct))
-    return capped(fleet, fails_conduct & (impact > rules.impact_threshold + _ROUNDING))
+        return unmitigated(known)
+    impact = known.prices_with(unmitigated(known)) - known.prices_with(_capped(fleet, fails_conduct))
+    return _capped(fleet, fails_conduct & (impact > rules.impact_threshold + _ROUNDING))
 
 
-def by_function(function: MitigationFunction, fleet: Fleet, reference_lmp: Floats, flagged: Mask) -> PairedCurves:
+METHODS: dict[str, Callable[[BetweenSteps], PairedCurves]] = {
+    "two-step": two_step,
+    "none": unmitigated,
+    "cost-based": cost_based,
+    "conduct-and-impact": conduct_and_impact,
+}
+# These leave each curve meeting its Reference LMP where it did, so step 1 can solve step 2 as well.
+KEEP_STEP_1 = (two_step, unmitigated)
+
+
+def by_function(function: MitigationFunction, known: BetweenSteps) -> PairedCurves:
     """A user's own rule, applied to each on-line resource."""
     paired = []
-    for curves, price, flag in zip(fleet.curves, reference_lmp.tolist(), flagged.tolist(), strict=True):
+    for curves, price, flag in zip(
+        known.fleet.curves, known.reference_lmp.tolist(), known.flagged.tolist(), strict=True
+    ):
         resource, curve = curves.resource, None
         if curves.proxy and curves.cap:
-            names = (resource.resource, resource.controller, resource.category)
-            curve = function(OfferToMitigate(*names, curves.proxy, curves.cap, curves.floor, price, flag))
+            offer = OfferToMitigate(
+                resource=resource.resource,
+                owner=resource.controller,
+                category=resource.category,
+                curve=curves.proxy,
+                cap=curves.cap,
+                floor=curves.floor,
+                reference_lmp=price,
+                flagged=flag,
+            )
+            curve = function(offer)
             if not isinstance(curve, Curve):
                 message = f"the mitigation function gave a {type(curve).__name__} for '{resource.resource}'"
                 raise InputError(Problem(message, "Return a Curve, such as offer.curve."))
         paired.append(pair(curves.proxy, curve))
     return PairedCurves.of(paired)
+
+
+def _capped(fleet: Fleet, resources: Mask) -> PairedCurves:
+    """These resources' offers held to their Mitigated Offer Caps."""
+    return mitigate(fleet.caps, np.where(resources, -np.inf, np.inf), np.full(len(resources), -np.inf))

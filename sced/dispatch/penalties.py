@@ -14,7 +14,13 @@ def power_balance(grid: LoadedGrid, rules: Rules) -> Balance:
     last = (rules.swcap if rules.shortfall_price == "swcap" else rules.shortfall_price) + rules.shortfall_adder
     widths_mw = np.diff([0.0, *(mw for mw, _ in rules.shortfall_steps), np.inf])
     prices = np.minimum([*(price for _, price in rules.shortfall_steps), last], last)
-    return Balance(grid.resource_island, grid.demand_mw, widths_mw, prices, rules.surplus_price)
+    return Balance(
+        island=grid.resource_island,
+        demand_mw=grid.demand_mw,
+        shortfall_widths_mw=widths_mw,
+        shortfall_prices=prices,
+        surplus_price=rules.surplus_price,
+    )
 
 
 def max_shadow_prices(grid: Grid, keys: Ints, rules: Rules) -> Floats:

@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 
 from sced.basics.arrays import Floats, Ints, Mask
-from sced.dispatch import mitigation_methods as methods
 from sced.dispatch.competitiveness import HourSoFar, Verdict, competitiveness_test
 from sced.dispatch.fleet import Fleet
+from sced.dispatch.mitigation_methods import KEEP_STEP_1, METHODS, BetweenSteps, by_function
 from sced.dispatch.options import Options
 from sced.dispatch.penalties import max_shadow_prices, power_balance
 from sced.grid.loaded_grid import LoadedGrid
@@ -45,6 +45,7 @@ class TwoSteps:
 def two_steps(
     fleet: Fleet,
     grid: LoadedGrid,
+    *,
     side_rows: Rows,
     hour: HourSoFar,
     last: TwoSteps | None,
@@ -55,7 +56,13 @@ def two_steps(
     everything = np.ones(len(grid.grid.network.elements), bool)
     penalty = partial(max_shadow_prices, grid.grid, rules=rules)
     whole = DispatchProblem(
-        fleet.supply, fleet.supply, power_balance(grid, rules), grid, everything, penalty, side_rows
+        supply=fleet.supply,
+        unmitigated=fleet.supply,
+        balance=power_balance(grid, rules),
+        grid=grid,
+        watched=everything,
+        penalty=penalty,
+        side_rows=side_rows,
     )
 
     verdicts: list[Verdict] = []
@@ -74,24 +81,28 @@ def two_steps(
     def prices_with(curves: PairedCurves) -> Floats:
         return solve(with_curves(curves), options.new_engine(), last.final if last else reference).resource_price
 
-    if options.mitigation:
-        mitigated = methods.by_function(options.mitigation, fleet, reference.resource_price, flagged)
-    elif rules.mitigation == "two-step":
-        mitigated = methods.two_step(fleet, reference.resource_price, flagged, rules)
-    elif rules.mitigation == "cost-based":
-        mitigated = methods.capped(fleet, flagged)
-    elif rules.mitigation == "conduct-and-impact":
-        mitigated = methods.conduct_and_impact(fleet, flagged, prices_with, rules)
-    else:
-        mitigated = methods.unmitigated(fleet)
+    method = partial(by_function, options.mitigation) if options.mitigation else METHODS[rules.mitigation]
+    mitigated = method(
+        BetweenSteps(
+            fleet=fleet, rules=rules, reference_lmp=reference.resource_price, flagged=flagged, prices_with=prices_with
+        )
+    )
 
     step_2 = with_curves(mitigated)
-    keeps_step_1 = not options.mitigation and rules.mitigation in ("two-step", "none")
-    if keeps_step_1 and not _reaches_a_non_competitive_constraint(step_1, reference):
+    if method in KEEP_STEP_1 and not _reaches_a_non_competitive_constraint(step_1, reference):
         final = reference
     else:
         final = solve(step_2, options.new_engine(), last.final if last else reference)
-    return TwoSteps(step_1, reference, step_2, final, mitigated, unmitigated, verdicts, hour)
+    return TwoSteps(
+        step_1=step_1,
+        reference=reference,
+        step_2=step_2,
+        final=final,
+        mitigated=mitigated,
+        unmitigated=unmitigated,
+        verdicts=verdicts,
+        hour=hour,
+    )
 
 
 def _competitive_only(whole: DispatchProblem, network: Network, verdicts: list[Verdict]) -> DispatchProblem:

@@ -65,16 +65,16 @@ def read_grid_file(path: Path, findings: Findings) -> GridFile:
     if network.n_storage:
         findings.notices.append(Notice("import", path.name, f"its {network.n_storage} storage units are left out"))
     return GridFile(
-        path,
-        network.base_mva,
-        pd.DataFrame(buses, columns=["id", "kind", "base_kv", "area"]).astype({"base_kv": float, "kind": str}),
-        pd.DataFrame(branches, columns=["from_id", "to_id", "in_service", *_NUMBERS]).astype(
+        path=path,
+        base_mva=network.base_mva,
+        buses=pd.DataFrame(buses, columns=["id", "kind", "base_kv", "area"]).astype({"base_kv": float, "kind": str}),
+        branches=pd.DataFrame(branches, columns=["from_id", "to_id", "in_service", *_NUMBERS]).astype(
             dict.fromkeys(_NUMBERS, float)
         ),
-        _draws(network.loads, "p"),
-        _draws(network.shunts, "g"),
-        generators,
-        list(network.hvdc),
+        loads=_draws(network.loads, "p"),
+        shunts=_draws(network.shunts, "g"),
+        generators=generators,
+        dc_lines=list(network.hvdc),
     )
 
 

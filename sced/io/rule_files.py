@@ -10,6 +10,7 @@ import sced.model
 from sced.basics import input_limits
 from sced.basics.errors import Findings, InputError, Problem, quoted, suggest
 from sced.basics.fields import validated
+from sced.dispatch.mitigation_methods import METHODS
 from sced.model.rules import Rules
 from sced.tables.text import read_toml
 
@@ -21,7 +22,15 @@ def load_rules(rules: str | Path | Rules = DEFAULT_RULES, overrides: Mapping[str
     """A rule set by built-in name or from a TOML file, with any fields overridden."""
     if not isinstance(rules, Rules):
         rules = _read(str(rules), Path(), ())
-    return validated(Rules, _merged(dict(rules), overrides), "overrides") if overrides else rules
+    return _checked(_merged(dict(rules), overrides or {}), "overrides")
+
+
+def _checked(fields: dict[str, Any], source: str) -> Rules:
+    rules = validated(Rules, fields, source)
+    if rules.mitigation not in METHODS:
+        remedy = f"Use one of: {', '.join(METHODS)}."
+        raise InputError(Problem(f"mitigation cannot be {quoted(rules.mitigation)}", remedy, source))
+    return rules
 
 
 def _read(name: str, folder: Path, extended_by: tuple[Path, ...]) -> Rules:
@@ -37,7 +46,7 @@ def _read(name: str, folder: Path, extended_by: tuple[Path, ...]) -> Rules:
     if name != DEFAULT_RULES:
         base = _read(str(fields.pop("extends", DEFAULT_RULES)), path.parent, (*extended_by, path))
         fields = _merged(dict(base), fields)
-    return validated(Rules, fields, str(path))
+    return _checked(fields, str(path))
 
 
 def _merged(base: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -75,7 +75,13 @@ def accounts(simulation: Simulation, advance: Callable[[int], None] = lambda _: 
         "mitigated_mw": resources.mitigated_mw.sum(),
         "highest_lmp": highest,
     }
-    return Accounts({name: float(totals[name]) for name in METRICS}, resources, buses, hours, list(notices))
+    return Accounts(
+        totals={name: float(totals[name]) for name in METRICS},
+        resources=resources,
+        buses=buses,
+        hours=hours,
+        notices=list(notices),
+    )
 
 
 def _one_run(settled: SettledRun, costs: FleetCosts, at_cost_lmp: np.ndarray) -> dict[str, dict[str, Any]]:

@@ -96,11 +96,11 @@ def compare_scenarios(scenarios: Mapping[str, Simulation], advance: Callable[[in
         for notice in book.notices
     ]
     return Comparison(
-        summary,
-        _with_change(owners, "owner", "profit", "profit_change", 0.0),
-        _with_change(resources, "resource", "base_point_mw", "change_mw", 0.0),
-        _with_change(buses, "bus", "lmp", "lmp_change", float("nan")),
-        list(dict.fromkeys(notices)),
+        summary=summary,
+        owners=_with_change(owners, "owner", "profit", "profit_change", 0.0),
+        resources=_with_change(resources, "resource", "base_point_mw", "change_mw", 0.0),
+        buses=_with_change(buses, "bus", "lmp", "lmp_change", float("nan")),
+        notices=list(dict.fromkeys(notices)),
     )
 
 

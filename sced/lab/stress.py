@@ -79,11 +79,13 @@ def stress_scenarios(
         notices += game.notices
         advance(max(trials - len(game.outcomes), 0))
     return Stress(
-        owner,
-        pd.DataFrame(summary),
-        pd.DataFrame(strategies, columns=["scenario", "resource", "markup", "withheld_percent", "withheld_mw"]),
-        pd.DataFrame(tried, columns=["scenario", "gain", "cost_to_load"]),
-        list(dict.fromkeys(notices)),
+        owner=owner,
+        summary=pd.DataFrame(summary),
+        strategies=pd.DataFrame(
+            strategies, columns=["scenario", "resource", "markup", "withheld_percent", "withheld_mw"]
+        ),
+        trials=pd.DataFrame(tried, columns=["scenario", "gain", "cost_to_load"]),
+        notices=list(dict.fromkeys(notices)),
     )
 
 

@@ -89,7 +89,9 @@ def sweep(
         scheduler: the address of a Dask scheduler to use instead.
         out: a CSV file to write. With it, a sweep that was stopped carries on where it was.
     """
-    return Sweep(case, vary, rules, overrides, Path(out) if out else None).table(workers, scheduler, lambda _: None)
+    return Sweep(case=case, vary=vary, rules=rules, overrides=overrides, out=Path(out) if out else None).table(
+        workers, scheduler, lambda _: None
+    )
 
 
 def _label(value: object) -> object:

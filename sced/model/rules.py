@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from datetime import date, time
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -14,9 +14,6 @@ from sced.model.settings import NonNegative, Number, Positive
 Percent = Annotated[Number, Field(ge=0, le=100)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Steps = tuple[tuple[NonNegative, Positive], ...]
-
-Mitigation = Literal["two-step", "none", "cost-based", "conduct-and-impact"]
-MITIGATION_METHODS = get_args(Mitigation)
 
 
 class Rules(BaseModel):
@@ -56,7 +53,7 @@ class Rules(BaseModel):
     mitigated_offer_floors: dict[str, Number]
 
     # Mitigation
-    mitigation: Mitigation
+    mitigation: str
     reference_lmp_margin: NonNegative
     conduct_threshold: NonNegative
     impact_threshold: NonNegative

@@ -61,7 +61,18 @@ def resource_curves(inputs: CurveInputs, output_mw: float | None, rules: Rules) 
     submitted = _valid_offers(resource, inputs.offers, rules, notices) if resource.on_line else {}
     proxy = proxy_curve(resource, submitted, output_mw, rules) if resource.on_line else None
     if proxy is None:
-        return ResourceCurves(resource, {}, "off", None, None, floor, None, None, pair(None, None), notices)
+        return ResourceCurves(
+            resource=resource,
+            submitted={},
+            rule="off",
+            proxy=None,
+            cap=None,
+            floor=floor,
+            heat_rates=None,
+            prices=None,
+            paired_with_cap=pair(None, None),
+            notices=notices,
+        )
     if proxy.rule in FROM_TELEMETRY and resource.status not in NOT_DISPATCHED:
         use = "it is held at" if proxy.rule == "held" else "its schedule is"
         message = f"no valid offer and no Output Schedule, so {use} its telemetered output (6.4.3)"
@@ -79,7 +90,18 @@ def resource_curves(inputs: CurveInputs, output_mw: float | None, rules: Rules) 
         offer_cap = prices and cap.mitigated_offer_cap(resource, heat_rates, prices, rules)
     curve = _covering(proxy.curve, *inputs.range_mw)
     paired = pair(curve, offer_cap)
-    return ResourceCurves(resource, submitted, proxy.rule, curve, offer_cap, floor, heat_rates, prices, paired, notices)
+    return ResourceCurves(
+        resource=resource,
+        submitted=submitted,
+        rule=proxy.rule,
+        proxy=curve,
+        cap=offer_cap,
+        floor=floor,
+        heat_rates=heat_rates,
+        prices=prices,
+        paired_with_cap=paired,
+        notices=notices,
+    )
 
 
 def rejection(resource: Resource, kind: str, broken: list[str]) -> Notice:

@@ -86,7 +86,14 @@ def result_page(result: Result, interval: object = None) -> str:
         * (len(detailed) < len(times)),
     )
     opening_findings = findings.series_findings(result) if len(times) > 1 else findings.run_findings(result)
-    return render(f"{case.name} under {result.rules.name}", opening_findings, sections, content, runs, network.shared)
+    return render(
+        title=f"{case.name} under {result.rules.name}",
+        findings=opening_findings,
+        sections=sections,
+        content=content,
+        runs=runs,
+        shared=network.shared,
+    )
 
 
 def _run_sections(run: Result) -> list[Section]:
@@ -96,21 +103,21 @@ def _run_sections(run: Result) -> list[Section]:
     tails = "Prices at the floor and at SWCAP may run off the scale."
     return [
         Section(
-            "network",
-            "Network",
-            "Buses are coloured by price. Point at a bus or the middle of a line for its figure.",
-            "Step",
-            _STEPS,
-            1,
+            id="network",
+            title="Network",
+            caption="Buses are coloured by price. Point at a bus or the middle of a line for its figure.",
+            control="Step",
+            choices=_STEPS,
+            chosen=1,
         ),
         Section(
-            "curves",
-            "A resource's curves",
-            f"The shaded band lies between its dispatch limits. {tails}",
-            "Resource",
-            fleet.resource.tolist(),
-            telling,
-            True,
+            id="curves",
+            title="A resource's curves",
+            caption=f"The shaded band lies between its dispatch limits. {tails}",
+            control="Resource",
+            choices=fleet.resource.tolist(),
+            chosen=telling,
+            off_scale=True,
         ),
         Section("stack", "Supply stack", f"Congestion can put system lambda off the stack. {tails}", off_scale=True),
         Section(

@@ -131,9 +131,9 @@ def _sweep_page(table: pd.DataFrame) -> str:
         )
     headers = {key: key for key in keys} | METRICS | {"notices": "notices", "error": "error"}
     parts: dict[Section, object] = {
-        Section("metric", "Across the scenarios", "", "Show", tuple(METRICS.values())): [
-            studies.sweep_figure(table, keys, metric) for metric in METRICS
-        ],
+        Section(
+            id="metric", title="Across the scenarios", caption="", control="Show", choices=tuple(METRICS.values())
+        ): [studies.sweep_figure(table, keys, metric) for metric in METRICS],
         Section("scenarios", "Scenarios"): table_content(table.astype(dict.fromkeys(keys, str)), headers),
     }
     return _page(f"Sweep over {', '.join(keys)}", findings, parts, [])

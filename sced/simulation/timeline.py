@@ -106,7 +106,11 @@ class Simulation:
         if run.rules.administrative_prices:
             congested = bool(run.steps.final.shadow_price.any())
             emergency = Emergency(
-                conditions.eecp_step, eecp_minutes, conditions.oomc, conditions.non_spin_deployed, congested
+                eecp_step=conditions.eecp_step,
+                eecp_minutes=eecp_minutes,
+                oomc=conditions.oomc,
+                non_spin_deployed=conditions.non_spin_deployed,
+                congested=congested,
             )
             price, adjustments = administrative_prices(price, emergency, run.rules)
 
@@ -125,5 +129,11 @@ class Simulation:
                 day = datetime.fromtimestamp(quarter.start, CENTRAL).date()
                 cost = peaking_operating_cost(*self._fips(day, state), self.rules)
                 margin = margin.plus(day, float(np.maximum(prices[-1] - cost, 0)) * quarter.minutes / 60, self.rules)
-        state = State(run.carry, open_quarter, eecp_minutes, margin, state.daily_fip)
-        return SettledRun(run, price, adjustments, quarters, state)
+        state = State(
+            carry=run.carry,
+            open_quarter=open_quarter,
+            eecp_minutes=eecp_minutes,
+            margin=margin,
+            daily_fip=state.daily_fip,
+        )
+        return SettledRun(run=run, price=price, adjustments=adjustments, quarters=quarters, state=state)

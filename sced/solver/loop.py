@@ -86,4 +86,12 @@ def _proved(problem: DispatchProblem, form: StandardForm, answer: Answer, keys: 
     flow_mw = factors @ output_mw + idle_mw
     kept = abs(flow_mw) >= problem.grid.grid.limit_mw(keys) - 2 * AT_CORNER_MW
     resource_price = form.prices(duals)[: form.resources]
-    return Dispatch(output_mw, island_lambda, resource_price, keys[kept], flow_mw[kept], shadow_price[kept], side_price)
+    return Dispatch(
+        output_mw=output_mw,
+        island_lambda=island_lambda,
+        resource_price=resource_price,
+        keys=keys[kept],
+        flow_mw=flow_mw[kept],
+        shadow_price=shadow_price[kept],
+        side_price=side_price,
+    )

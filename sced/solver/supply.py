@@ -32,7 +32,15 @@ class Supply:
         first = np.flatnonzero((np.diff(curves.resource) == 0) & (np.diff(curves.mw) > 0))
         start_mw, end_mw = curves.mw[first], curves.mw[first + 1]
         slope = (curves.price[first + 1] - curves.price[first]).clip(0) / (end_mw - start_mw)
-        whole = Supply(low_mw, high_mw, curves.resource[first], start_mw, end_mw, curves.price[first], slope)
+        whole = Supply(
+            low_mw=low_mw,
+            high_mw=high_mw,
+            unit=curves.resource[first],
+            start_mw=start_mw,
+            end_mw=end_mw,
+            start_price=curves.price[first],
+            slope=slope,
+        )
         return whole.between(low_mw, high_mw)
 
     @staticmethod
@@ -69,7 +77,15 @@ class Supply:
         end_mw = np.minimum(self.end_mw, high_mw[self.unit])
         price = self.start_price + self.slope * (start_mw - self.start_mw)
         kept = end_mw > start_mw
-        return Supply(low_mw, high_mw, self.unit[kept], start_mw[kept], end_mw[kept], price[kept], self.slope[kept])
+        return Supply(
+            low_mw=low_mw,
+            high_mw=high_mw,
+            unit=self.unit[kept],
+            start_mw=start_mw[kept],
+            end_mw=end_mw[kept],
+            start_price=price[kept],
+            slope=self.slope[kept],
+        )
 
     def only(self, units: Mask) -> Supply:
         """Some of the units, numbered afresh."""

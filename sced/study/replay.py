@@ -67,7 +67,9 @@ def replay_disclosure(disclosure: Disclosure, rules: RulesLike, advance: Callabl
                 for own, curve in zip(ours, step_1, strict=True)
             ]
         )
-        price, output_mw = _cleared(rows, free, step_1, step_2, dispatcher, rule_set)
+        price, output_mw = _cleared(
+            rows=rows, free=free, step_1=step_1, step_2=step_2, dispatcher=dispatcher, rules=rule_set
+        )
         compared = rows.status.fillna("").str.upper().str.startswith("ON") & (rows.hsl_mw - rows.lsl_mw > CLOSE_MW)
         matches = [
             _same_curve(own.proxy, curve, own.resource.lsl_mw, own.resource.hsl_mw) if wanted else None
@@ -126,7 +128,13 @@ def _cleared(
     )
     balance, no_constraints = power_balance(grid, rules), np.zeros(0, bool)
     problem = DispatchProblem(
-        mitigated, offers, balance, grid, no_constraints, lambda keys: np.zeros(len(keys)), Rows.none(len(rows))
+        supply=mitigated,
+        unmitigated=offers,
+        balance=balance,
+        grid=grid,
+        watched=no_constraints,
+        penalty=lambda keys: np.zeros(len(keys)),
+        side_rows=Rows.none(len(rows)),
     )
     dispatch = solve(problem, HighsEngine())
     return float(dispatch.island_lambda[0]) if free.any() else np.nan, dispatch.output_mw

@@ -62,7 +62,9 @@ class RunCurves:
             if len(own := rows[self._stage[rows] == stage])
         ]
         ends_mw = values([min(self._mw[rows], default=0), max(self._mw[rows], default=1)])
-        traces.insert(0, line("Reference LMP", ends_mw, [self._reference_lmp[at]] * 2, GREY, "solid", 1))
+        traces.insert(
+            0, line(name="Reference LMP", x=ends_mw, y=[self._reference_lmp[at]] * 2, color=GREY, dash="solid", width=1)
+        )
         marker = {"color": INK, "size": 11, "symbol": "diamond", "line": {"color": "white", "width": 1}}
         traces.append(markers("base point, LMP", values([mw]), values([lmp]), marker))
         band = {
@@ -89,15 +91,15 @@ class RunCurves:
         shown = [*usual, system_lambda + 0.5 * abs(system_lambda), np.median(cheaper[-3:]), min(system_lambda, 0)]
         low, high = padded_range(shown)
         traces = [
-            line("as offered", values(offered[0], 1), offered[1], BLUE, "solid", 3),
+            line(name="as offered", x=values(offered[0], 1), y=offered[1], color=BLUE, dash="solid", width=3),
             line("mitigated", values(mitigated[0], 1), mitigated[1], ORANGE, "dash"),
             line(
-                "demand",
-                values([demand_mw] * 2),
-                [min(offered[1].min(), low), max(offered[1].max(), high)],
-                INK,
-                "dot",
-                1.5,
+                name="demand",
+                x=values([demand_mw] * 2),
+                y=[min(offered[1].min(), low), max(offered[1].max(), high)],
+                color=INK,
+                dash="dot",
+                width=1.5,
             ),
             markers(
                 "system lambda",

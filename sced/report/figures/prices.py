@@ -50,7 +50,7 @@ def prices_figure(result: Result) -> Figure:
     lmps = result.lmps.groupby("interval", dropna=False).lmp
     traces = [
         line("highest LMP", times, lmps.max(), theme.RED, width=1.2),
-        line("lowest LMP", times, lmps.min(), theme.BLUE, "dot", 1.5)
+        line(name="lowest LMP", x=times, y=lmps.min(), color=theme.BLUE, dash="dot", width=1.5)
         | {"fill": "tonexty", "fillcolor": "rgba(86,180,233,0.15)"},
         line("system lambda", times, result.summary.system_lambda, theme.INK),
     ]
