@@ -4,7 +4,7 @@ from sced.basics.errors import InputError, ScedError, SolverError
 from sced.dispatch.mitigation_methods import OfferToMitigate
 from sced.explanations import explain
 from sced.importers.ercot_import import import_ercot
-from sced.importers.grid_import import import_grid
+from sced.importers.grids.to_case import import_grid
 from sced.importers.loading import load_case
 from sced.io.case_files import save_case
 from sced.io.result_files import load_result, save_result

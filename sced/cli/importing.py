@@ -44,7 +44,7 @@ def grid(
     ] = "matpower",
 ) -> None:
     """Write a grid file as a case, with its costs as offer curves."""
-    from sced.importers.grid_import import import_grid
+    from sced.importers.grids.to_case import import_grid
 
     _save(import_grid(file, n_1=n_1, emergency_factor=emergency_factor, dc_model=dc_model), folder)
 

@@ -12,7 +12,7 @@ def load_case(path: str | Path) -> Case:
     """Read a case folder, an .xlsx workbook, a MATPOWER or PSS/E file, or a sample by its name."""
     path = locate(path)
     if path.is_file() and path.suffix.lower() in GRID_SUFFIXES:
-        from sced.importers.grid_import import import_grid
+        from sced.importers.grids.to_case import import_grid
 
         return import_grid(path)
     return read_case(path)

@@ -9,7 +9,7 @@ from sced.basics.arrays import Floats
 from sced.basics.clock import CENTRAL
 from sced.grid.constraints import Grid
 from sced.grid.loaded_grid import LoadedGrid
-from sced.importers.grid_import import import_grid
+from sced.importers.grids.to_case import import_grid
 from sced.io.rule_files import load_rules
 from sced.model.case import Case
 from sced.model.network import Network

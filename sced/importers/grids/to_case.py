@@ -11,8 +11,8 @@ from sced.basics.errors import Findings, InputError, Notice, Problem, require_kn
 from sced.basics.input_limits import MAGNITUDE
 from sced.basics.names import numbered
 from sced.grid.topology import bridges
-from sced.importers.grid_costs import offer_from_cost
-from sced.importers.grid_file import GridFile, read_grid_file
+from sced.importers.grids.costs import offer_from_cost
+from sced.importers.grids.reading import GridFile, read_grid_file
 from sced.model.case import Case
 from sced.model.curve import Point
 from sced.model.network import BASE_MVA, Network

@@ -1,0 +1,1 @@
+"""Other tools' grid files as cases."""
