@@ -3,7 +3,7 @@
 from sced.basics.errors import InputError, ScedError, SolverError
 from sced.dispatch.mitigation_methods import OfferToMitigate
 from sced.explanations import explain
-from sced.importers.ercot_import import import_ercot
+from sced.importers.ercot.day_case import import_ercot
 from sced.importers.grids.to_case import import_grid
 from sced.importers.loading import load_case
 from sced.io.case_files import save_case

@@ -52,7 +52,7 @@ def grid(
 @importers.command()
 def ercot(file: DisclosureFile, folder: NewFolder) -> None:
     """Write one run or a day of ERCOT's disclosure as a case on one bus."""
-    from sced.importers.ercot_import import import_ercot
+    from sced.importers.ercot.day_case import import_ercot
 
     _save(import_ercot(file), folder)
 
@@ -78,7 +78,7 @@ def replay(
     as_json: JsonOption = False,
 ) -> None:
     """Clear ERCOT's published runs again, and compare with ERCOT."""
-    from sced.importers.disclosure import read_disclosure
+    from sced.importers.ercot.disclosure import read_disclosure
     from sced.study.replay import replay_disclosure
     from sced.tables.writing import write_tables
     from sced.terminal.output import print_json, print_sections, progress

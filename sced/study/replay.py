@@ -15,8 +15,8 @@ from sced.dispatch.options import Options
 from sced.dispatch.penalties import power_balance
 from sced.grid.constraints import Grid
 from sced.grid.loaded_grid import LoadedGrid
-from sced.importers.disclosure import Disclosure, read_disclosure
-from sced.importers.ercot_import import disclosure_case
+from sced.importers.ercot.day_case import disclosure_case
+from sced.importers.ercot.disclosure import Disclosure, read_disclosure
 from sced.model.curve import Curve, Point
 from sced.model.curve_set import CurveSet
 from sced.model.resource import NOT_DISPATCHED

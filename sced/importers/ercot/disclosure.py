@@ -11,7 +11,7 @@ from sced.basics import input_limits
 from sced.basics.arrays import Floats, Ints
 from sced.basics.errors import Findings, Notice, quoted
 from sced.basics.names import header_key
-from sced.importers.flagged_times import flagged_times
+from sced.importers.ercot.flagged_times import flagged_times
 from sced.model.curve import Point
 from sced.model.wide_offers import real_points
 from sced.tables.cell_faults import cell_problem, report_rows

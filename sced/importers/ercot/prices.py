@@ -7,7 +7,7 @@ import pandas as pd
 
 from sced.basics.errors import Findings, InputError, quoted, suggest
 from sced.basics.names import header_key
-from sced.importers.flagged_times import flagged_times
+from sced.importers.ercot.flagged_times import flagged_times
 from sced.io.result_files import load_result
 from sced.model.result import Result
 from sced.pricing.settlement import INTERVAL_SECONDS

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sced.basics.errors import Notice
-from sced.importers.disclosure import Disclosure, read_disclosure
+from sced.importers.ercot.disclosure import Disclosure, read_disclosure
 from sced.io.rule_files import load_rules
 from sced.model.case import Case
 from sced.model.resource import STATUSES
