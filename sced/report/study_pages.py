@@ -17,7 +17,7 @@ from sced.report.figures import studies
 from sced.report.figures.theme import bars
 from sced.report.result_page import result_page
 from sced.tables.writing import write_file
-from sced.terminal import pricing_text, study_text
+from sced.terminal import comparison_text, pricing_text, stress_text, sweep_text
 
 
 def write_report(outcome: Result | Comparison | Stress | Scarcity | pd.DataFrame, path: str | Path) -> None:
@@ -43,9 +43,9 @@ def _page(title: str, findings: Sequence[str], parts: dict[Section, object], not
 
 def _comparison_page(comparison: Comparison) -> str:
     def changes(table: pd.DataFrame, key: str, column: str, x_title: str) -> object:
-        return studies.side_by_side_figure(study_text.side_by_side(table, key, column), x_title)
+        return studies.side_by_side_figure(comparison_text.side_by_side(table, key, column), x_title)
 
-    totals = study_text.totals_side_by_side(comparison)
+    totals = comparison_text.totals_side_by_side(comparison)
     owners = {"scenario": "Scenario", "owner": "Owner"} | {
         name: f"{name.replace('_', ' ').capitalize()} ($/h)" for name in ("revenue", "cost", "profit", "profit_change")
     }
@@ -82,7 +82,7 @@ def _comparison_page(comparison: Comparison) -> str:
     }
     return _page(
         " against ".join(comparison.summary.scenario),
-        study_text.comparison_findings(comparison),
+        comparison_text.comparison_findings(comparison),
         parts,
         comparison.notices,
     )
@@ -95,10 +95,10 @@ def _stress_page(stress: Stress) -> str:
             summary.scenario, {"owner's gain": summary.gain, "cost to load": summary.cost_to_load}, "Change ($/h)"
         ),
         Section("trials", "Every strategy tried"): studies.trials_figure(stress),
-        Section("outcome", "Outcome ($/h)"): table_content(summary, study_text.STRESS_HEADERS),
-        Section("strategy", "Strategy"): table_content(stress.strategies, study_text.STRATEGY_HEADERS),
+        Section("outcome", "Outcome ($/h)"): table_content(summary, stress_text.STRESS_HEADERS),
+        Section("strategy", "Strategy"): table_content(stress.strategies, stress_text.STRATEGY_HEADERS),
     }
-    return _page(f"Stress test of {stress.owner}", study_text.stress_findings(stress), parts, stress.notices)
+    return _page(f"Stress test of {stress.owner}", stress_text.stress_findings(stress), parts, stress.notices)
 
 
 def _scarcity_page(scarcity: Scarcity) -> str:
@@ -119,7 +119,7 @@ def _scarcity_page(scarcity: Scarcity) -> str:
 
 
 def _sweep_page(table: pd.DataFrame) -> str:
-    keys, ran = study_text.varied_keys(table), table[table.error == ""]
+    keys, ran = sweep_text.varied_keys(table), table[table.error == ""]
     findings = [f"{len(ran):,} of {len(table):,} scenarios ran."]
     for word, row in zip(
         ("least", "most"),
@@ -127,7 +127,7 @@ def _sweep_page(table: pd.DataFrame) -> str:
         strict=False,
     ):
         findings.append(
-            f"Load pays {word}, {dollars(row['load_payment'])}/h, with {study_text.scenario_name(row, keys)}."
+            f"Load pays {word}, {dollars(row['load_payment'])}/h, with {sweep_text.scenario_name(row, keys)}."
         )
     headers = {key: key for key in keys} | METRICS | {"notices": "notices", "error": "error"}
     parts: dict[Section, object] = {

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from sced.basics.errors import ScedError
 from sced.basics.plain import printable
 from sced.study.regression import Check
-from sced.terminal.study_text import check_text
+from sced.terminal.check_text import check_text
 
 
 def junit_xml(outcomes: Mapping[str, Check | ScedError]) -> bytes:

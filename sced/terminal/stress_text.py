@@ -1,0 +1,44 @@
+"""A stress test as text."""
+
+from sced.basics.money import dollars
+from sced.basics.plain import printable
+from sced.lab.stress import Stress
+from sced.terminal.output import table_text
+
+STRESS_HEADERS = {
+    "scenario": "rules",
+    "profit_before": "profit as offered",
+    "profit_after": "best profit",
+    "gain": "gain",
+    "cost_to_load": "cost to load",
+    "penalty_sets_price": "penalty sets price",
+    "trials": "trials",
+}
+STRATEGY_HEADERS = {
+    "scenario": "rules",
+    "resource": "resource",
+    "markup": "mark-up $/MWh",
+    "withheld_mw": "withheld MW",
+}
+
+
+def stress_findings(stress: Stress) -> list[str]:
+    findings = [
+        (
+            f"Under {row.scenario}, {stress.owner} can gain {dollars(row.gain)}/h, "
+            f"at a cost to load of {dollars(row.cost_to_load)}/h."
+        )
+        if row.gain
+        else f"Under {row.scenario}, no strategy tried gains {stress.owner} anything."
+        for row in stress.summary.itertuples()
+    ]
+    return [*findings, "These are the best strategies found, not proven optima."]
+
+
+def stress_sections(stress: Stress) -> list[str]:
+    moves = stress.strategies[(stress.strategies.markup > 0) | (stress.strategies.withheld_mw > 0)]
+    return [
+        "\n".join(map(printable, stress_findings(stress))),
+        table_text("Outcome ($/h)", stress.summary, STRESS_HEADERS),
+        table_text("Strategy", moves, STRATEGY_HEADERS),
+    ]
