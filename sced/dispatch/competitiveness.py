@@ -82,10 +82,11 @@ def competitiveness_test(
     keys, flow_mw = np.sort(keys), flow_mw[np.argsort(keys)]
     limit_mw, element = grid.grid.limit_mw(keys), grid.grid.element(keys)
     factors, idle_mw = grid.rows(keys)
+    direction, excess_mw = grid.grid.direction(keys, flow_mw), grid.grid.excess_mw(keys, flow_mw)
     verdicts: list[Verdict] = []
     flags: dict[int, Flag] = {}
     for at, key in enumerate(keys.tolist()):
-        sign = -1.0 if flow_mw[at] < 0 else 1.0
+        sign = direction[at]
         shift_factor = sign * factors[at] * fleet.on_line
         importing = import_side(shift_factor, rules)
         shares = owner_shares_percent(owners, shift_factor, importing)
@@ -97,7 +98,7 @@ def competitiveness_test(
         if network.marked[element[at]]:
             competitive = bool(network.competitive[element[at]])
             reason = f"marked {'' if competitive else 'non-'}competitive in the case (by the test: {reason})"
-        loading = 100 * abs(flow_mw[at]) / limit_mw[at] if limit_mw[at] else 100.0
+        loading = 100 + 100 * excess_mw[at] / abs(limit_mw[at]) if limit_mw[at] else 100.0
         verdicts.append(
             Verdict(
                 key=key, loading_percent=loading, eci=eci, pivotal_owners=names, competitive=competitive, reason=reason

@@ -12,6 +12,7 @@ import pandas as pd
 from sced.basics.arrays import Floats
 from sced.basics.errors import Notice
 from sced.dispatch.loads import Loads
+from sced.grid.given import Given, GivenTimetable
 from sced.model.case import Case
 from sced.model.network import Network
 from sced.model.resource import Resource
@@ -41,6 +42,8 @@ class Conditions:
     eecp_step: float = 0.0
     oomc: bool = False
     non_spin_deployed: bool = False
+    given: Given | None = None
+    """The constraints given as shift factors, if the case has any."""
 
 
 class Timetable:
@@ -50,6 +53,7 @@ class Timetable:
         self._case, self._rules = case, rules
         self.times: tuple[pd.Timestamp | None, ...] = case.times or (None,)
         self.loads = Loads(case, network)
+        self._given = GivenTimetable(case, network) if network.given else None
         self._standing = [Resource(*row) for row in row_tuples(case.resources, Resource._fields)]
         self._position = {resource.resource: at for at, resource in enumerate(self._standing)}
         self._telemetry = case.telemetry.drop(columns="interval").dropna(axis="columns", how="all")
@@ -102,6 +106,7 @@ class Timetable:
             telemetered_mw=standing_mw,
             overrides=self._overrides.get(None, {}) | self._overrides.get(time, {}),
             load_mw=self.loads.at(time),
+            given=self._given.at(run) if self._given else None,
             **fuel | self._intervals.get(time, {}),
         )
 

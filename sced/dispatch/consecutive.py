@@ -89,7 +89,9 @@ class ConsecutiveRuns:
     def dispatch(self, conditions: Conditions, carry: Carry, rules: Rules) -> Run:
         """The run that follows `carry`."""
         fleet = self.fleets.fleet(conditions, carry.base_point_mw, rules)
-        grid = LoadedGrid(self.grid, self._loads_to_serve(conditions, carry, rules), fleet.on_line)
+        grid = LoadedGrid(
+            self.grid.with_given(conditions.given), self._loads_to_serve(conditions, carry, rules), fleet.on_line
+        )
         hour = carry.hour if self._same_hour_as_last(carry.runs_done) else HourSoFar()
         dispatched = partial(
             two_steps, grid=grid, side_rows=self._side_rows, hour=hour, rules=rules, options=self._options

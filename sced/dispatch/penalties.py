@@ -26,7 +26,11 @@ def power_balance(grid: LoadedGrid, rules: Rules) -> Balance:
 def max_shadow_prices(grid: Grid, keys: Ints, rules: Rules) -> Floats:
     """The element's own, or else the default for the base case or, after a contingency, for its voltage."""
     element, after = grid.element(keys), grid.contingency(keys) >= 0
-    kv = grid.network.kv[element[after]]
+    kv = np.full(len(keys), np.nan)
+    kv[after] = grid.network.kv[element[after]]
+    if grid.given:
+        after = np.array([bool(contingency) for contingency in grid.names(keys)[1]], bool)
+    kv = kv[after]
     default = np.full(len(keys), rules.max_shadow_price_base_case)
     default[after] = np.where(
         kv > rules.high_kv_above,

@@ -112,7 +112,7 @@ def _penalty_moves(run: Run, after: Dispatch, nudge_mw: float, unserved_mw: floa
         price = after.island_lambda[island]
         name, sign = ("shortfall", 1) if price > 0 else ("surplus", -1)
         moves.append((name, "penalty", sign * unserved_mw, abs(price), "the power balance penalty"))
-    excess = [pd.Series((abs(step.flow_mw) - grid.limit_mw(step.keys)).clip(0), step.keys) for step in (before, after)]
+    excess = [pd.Series(grid.excess_mw(step.keys, step.flow_mw).clip(0), step.keys) for step in (before, after)]
     change_mw = excess[1].sub(excess[0], fill_value=0) / nudge_mw
     violated = excess[1].add(excess[0], fill_value=0) > _ROUNDING_MW
     change_mw = change_mw[violated & (change_mw.abs() > _SMALLEST_MOVE)]

@@ -44,10 +44,13 @@ class LoadedGrid:
         return changed
 
     def flows(self, output_mw: Floats) -> Floats:
-        """Branch flows, with any shortfall or surplus spread over the loads."""
+        """Branch flows, then those of the given constraints, with any shortfall or surplus spread over the loads."""
         injection_mw = np.bincount(self.grid.resource_bus, output_mw, len(self.load_mw)) - self.load_mw
         injection_mw -= self.reference * self._by_island(injection_mw)[self.bus_island]
-        return self.grid.power_flow.flows(injection_mw) + self.grid.power_flow.shifter_flow_mw
+        flow_mw = self.grid.power_flow.flows(injection_mw) + self.grid.power_flow.shifter_flow_mw
+        if given := self.grid.given:
+            return np.append(flow_mw, given.base_flow_mw + given.factors @ injection_mw)
+        return flow_mw
 
     def rows(self, keys: Ints) -> tuple[Floats, Floats]:
         """Shift factors, constraint by resource, and each constraint's flow with every resource at zero."""
@@ -56,8 +59,14 @@ class LoadedGrid:
         at_reference = np.zeros((len(keys), self.island_count))
         np.add.at(at_reference, (row, self._branch_island[branch]), weights.data * self._reference_flow[branch])
         factors -= at_reference[:, self.resource_island]
+        branch_mw, given_mw = np.split(self._idle_flow_mw, [self.grid.network.branch_count])
+        idle_mw, position = weights @ branch_mw, self.grid.given_position(keys)
+        if self.grid.given and (own := position >= 0).any():
+            by_bus = self.grid.given.factors[position[own]].toarray()
+            factors[own] = [self._from_reference(row)[self.grid.resource_bus] for row in by_bus]
+            idle_mw[own] = given_mw[position[own]]
         factors[abs(factors) < _NOISE] = 0
-        return factors, weights @ self._idle_flow_mw
+        return factors, idle_mw
 
     def bus_shift_factors(self, keys: Ints, shadow_price: Floats) -> Floats:
         """At each bus, the sum over the constraints of shift factor x shadow price."""
@@ -66,6 +75,14 @@ class LoadedGrid:
             return np.zeros(len(self.load_mw))
         weights = sparse.csr_array(shadow_price[None, binding]) @ self.grid.rows(keys[binding])[0]
         factors = self.grid.power_flow.shift_factors(weights)[:, 0]
+        if self.grid.given:
+            position, count = self.grid.given_position(keys), len(self.grid.network.given)
+            own = position >= 0
+            factors += self.grid.given.factors.T @ np.bincount(position[own], shadow_price[own], count)
+        return self._from_reference(factors)
+
+    def _from_reference(self, factors: Floats) -> Floats:
+        """Shift factors by bus, moved from any reference to the load-weighted one."""
         return np.where(self.bus_island < 0, 0, factors - self._by_island(factors * self.reference)[self.bus_island])
 
     def system_lambda(self, island_lambda: Floats) -> float:

@@ -10,6 +10,8 @@ from sced.model.network import Network
 
 def islands(network: Network, without: list[int] | None = None) -> Ints:
     """Each bus's island, numbered from 0, with any branches taken out."""
+    if network.one_island:
+        return np.zeros(len(network.buses), np.intp)
     ends = [np.delete(end, without or []) for end in (network.from_bus, network.to_bus)]
     links = sparse.coo_array((np.ones(len(ends[0])), ends), shape=(len(network.buses),) * 2)
     return connected_components(links, directed=False)[1].astype(np.intp)

@@ -14,6 +14,7 @@ from sced.basics.errors import Findings, InputError, Notice, Problem, quoted, su
 from sced.basics.fields import validated
 from sced.model.case_checks import check_case
 from sced.model.case_schemas import CASE_SCHEMAS
+from sced.model.given_constraints import check_given_constraints, implied_buses
 from sced.model.settings import Settings
 from sced.model.wide_offers import lengthened
 from sced.tables.cell_faults import report_rows
@@ -41,6 +42,8 @@ class Case:
     overrides: pd.DataFrame
     awards: pd.DataFrame
     intervals: pd.DataFrame
+    constraint_limits: pd.DataFrame
+    shift_factors: pd.DataFrame
     settings: Settings
     name: str
     notices: tuple[Notice, ...]
@@ -67,8 +70,10 @@ class Case:
         }
         for key in {"resources", "telemetry"} - typed.keys():
             tables[key]["status"] = tables[key].status.str.upper()
+        tables["buses"] = implied_buses(tables, findings)
         check_case(tables, findings)
         times = _run_times(tables, findings)
+        check_given_constraints(tables, times, findings)
         findings.raise_problems()
         vars(self).update(_checked=tables, settings=settings, name=name, times=times)
         vars(self).update(notices=tuple(dict.fromkeys(findings.notices)))
@@ -129,6 +134,8 @@ def _settings(given: dict[str, Any], findings: Findings) -> Settings:
 
 def _run_times(tables: dict[str, pd.DataFrame], findings: Findings) -> tuple[pd.Timestamp, ...]:
     stamps = pd.concat([tables[key].interval for key in ("intervals", "loads", "telemetry")])
+    if stamps.isna().all():
+        stamps = pd.concat([tables[key].interval for key in ("constraint_limits", "shift_factors")])
     times = stamps.dropna().drop_duplicates().sort_values()
     input_limits.require_at_most(len(times), input_limits.RUNS, "runs")
     overrides, offers = tables["overrides"], tables["offers"]

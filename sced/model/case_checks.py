@@ -20,6 +20,7 @@ _REFERENCES = [
     ("resources", "bus", "buses", "bus"),
     ("loads", "bus", "buses", "bus"),
     ("loads", "zone", "buses", "zone"),
+    ("shift_factors", "bus", "buses", "bus"),
     *(
         (table, "resource", "resources", "resource")
         for table in ("offers", "heat_rates", "monthly_output", "telemetry", "overrides")

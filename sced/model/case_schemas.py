@@ -58,6 +58,30 @@ INTERFACES = Schema(
     ),
     key=("interface", "branch"),
 )
+CONSTRAINT_LIMITS = Schema(
+    "constraint_limits",
+    (
+        name_column("constraint"),
+        Column("limit_mw", required=True),
+        Column("base_flow_mw"),
+        name_column("contingency", required=False),
+        _COMPETITIVE,
+        _MAX_SHADOW_PRICE,
+        replace(_INTERVAL, required=False),
+    ),
+    key=("constraint", "contingency", "interval"),
+)
+SHIFT_FACTORS = Schema(
+    "shift_factors",
+    (
+        name_column("constraint"),
+        name_column("bus"),
+        Column("shift_factor", required=True, minimum=-100, maximum=100),
+        name_column("contingency", required=False),
+        replace(_INTERVAL, required=False),
+    ),
+    key=("constraint", "contingency", "bus", "interval"),
+)
 RESOURCES = Schema(
     "resources",
     (
@@ -177,5 +201,6 @@ CASE_SCHEMAS = {
     for schema in (
         *NETWORK_SCHEMAS,
         *(RESOURCES, OFFERS, HEAT_RATES, MONTHLY_OUTPUT, LOADS, TELEMETRY, OVERRIDES, AWARDS, INTERVALS),
+        *(CONSTRAINT_LIMITS, SHIFT_FACTORS),
     )
 }

@@ -10,18 +10,18 @@ import pandas as pd
 
 from sced.basics.arrays import Floats, Ints, Mask
 from sced.model.case import Case
+from sced.model.given_constraints import Name, constraint_label, given_names
 
 BASE_MVA = 100.0
 
 
-def constraint_label(element: str, contingency: str) -> str:
-    """A constraint's name in prose."""
-    return f"{element} after {contingency}" if contingency else element
-
-
 @dataclass(frozen=True)
 class Network:
-    """Only branches in service are here. An element is a branch or an interface: branches come first."""
+    """Only branches in service are here.
+
+    The elements are the branches, then the interfaces, then the constraints given as shift factors. The last
+    have their limits and marks only in one run's network: see `Grid.with_given`.
+    """
 
     buses: pd.Index
     from_bus: Ints
@@ -42,6 +42,13 @@ class Network:
     contingencies: dict[str, list[int]]
     comments: dict[str, str]
     """What the operator wrote about an interface."""
+    given: list[Name]
+    one_island: bool
+    """Shift factors stand in for all the branches."""
+
+    @property
+    def first_given(self) -> int:
+        return len(self.elements) - len(self.given)
 
     @property
     def branch_count(self) -> int:
@@ -67,7 +74,10 @@ class Network:
         emergency_limit_mw = branches.emergency_limit_mw.replace(0, np.nan).fillna(limit_mw)
         interfaces = case.interfaces.groupby("interface", sort=False, as_index=False).first()
         elements = pd.Index(pd.concat([branches.branch, interfaces.interface]))
-        marks = pd.concat([branches.competitive, interfaces.competitive])
+        given = given_names(case.constraint_limits)
+        marks = pd.concat(
+            [branches.competitive, interfaces.competitive, pd.Series([None] * len(given), dtype="boolean")]
+        )
         terms = case.interfaces[case.interfaces.branch.isin(branches.branch)]
         return Network(
             buses=buses,
@@ -77,9 +87,11 @@ class Network:
             shift_rad=np.radians(branches.shift_deg.to_numpy()),
             emergency_limit_mw=emergency_limit_mw.fillna(np.inf).to_numpy(),
             kv=np.fmax(kv[ends[0]], kv[ends[1]]),
-            elements=elements,
-            limit_mw=np.concatenate([limit_mw.fillna(np.inf), interfaces.limit_mw]),
-            max_shadow_price=np.concatenate([branches.max_shadow_price, interfaces.max_shadow_price]),
+            elements=elements.append(pd.Index([constraint_label(*name) for name in given], elements.dtype)),
+            limit_mw=np.concatenate([limit_mw.fillna(np.inf), interfaces.limit_mw, np.full(len(given), np.inf)]),
+            max_shadow_price=np.concatenate(
+                [branches.max_shadow_price, interfaces.max_shadow_price, np.zeros(len(given))]
+            ),
             marked=marks.notna().to_numpy(),
             competitive=marks.to_numpy(bool, na_value=False),
             interface_terms=(
@@ -89,6 +101,8 @@ class Network:
             ),
             contingencies=_outaged_branches(case.contingencies, elements),
             comments=interfaces.set_index("interface").comment.dropna().to_dict(),
+            given=given,
+            one_island=bool(given) and case.branches.empty,
         )
 
 

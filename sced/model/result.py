@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from sced.basics.money import number
 from sced.model.case import Case
-from sced.model.network import constraint_label
+from sced.model.given_constraints import constraint_label
 from sced.model.result_schemas import RESULT_SCHEMAS
 from sced.model.rules import Rules
 from sced.model.run_times import run_number

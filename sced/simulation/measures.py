@@ -24,11 +24,10 @@ def mitigated_mw(run: Run) -> Floats:
 def violations_mw(run: Run) -> Floats:
     """By how much each of step 2's constraints is past its limit."""
     final = run.steps.final
-    return past_limit_mw(final.flow_mw, run.grid.grid.limit_mw(final.keys))
+    return past_limit_mw(run.grid.grid.excess_mw(final.keys, final.flow_mw))
 
 
-def past_limit_mw(flow_mw: Floats, limit_mw: Floats) -> Floats:
-    excess_mw = abs(flow_mw) - limit_mw
+def past_limit_mw(excess_mw: Floats) -> Floats:
     return np.where(excess_mw > ROUNDING, excess_mw, 0.0)
 
 

@@ -82,7 +82,7 @@ def constraints(settled: SettledRun) -> Columns:
         "direction": np.sign(price).astype(int),
         "flow_mw": flow_mw,
         "limit_mw": limit_mw,
-        "violation_mw": past_limit_mw(flow_mw, limit_mw),
+        "violation_mw": past_limit_mw(grid.excess_mw(keys, flow_mw)),
         "shadow_price": abs(price),
         "comment": [grid.network.comments.get(name, "") for name in names],
     }
@@ -90,11 +90,12 @@ def constraints(settled: SettledRun) -> Columns:
 
 def flows(settled: SettledRun) -> Columns:
     grid, steps = settled.run.grid, settled.run.steps
-    flow_mw = grid.flows(steps.final.output_mw)
-    limit_mw = grid.grid.network.limit_mw[: len(flow_mw)]
+    branches = slice(grid.grid.network.branch_count)
+    flow_mw, limit_mw = grid.flows(steps.final.output_mw)[branches], grid.grid.network.limit_mw[branches]
+    same = steps.reference is steps.final
     return {
         "flow_mw": flow_mw,
-        "reference_flow_mw": flow_mw if steps.reference is steps.final else grid.flows(steps.reference.output_mw),
+        "reference_flow_mw": flow_mw if same else grid.flows(steps.reference.output_mw)[branches],
         "limit_mw": np.where(np.isinf(limit_mw), np.nan, limit_mw),
     }
 

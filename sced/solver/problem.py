@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from sced.basics.arrays import Floats, Ints, Mask
 from sced.grid.loaded_grid import LoadedGrid
 from sced.solver.program import Balance, Rows
@@ -29,7 +31,8 @@ class DispatchProblem:
     def rows(self, keys: Ints) -> Rows:
         factors, idle_mw = self.grid.rows(keys)
         limit_mw = self.grid.grid.limit_mw(keys)
-        return Rows(factors, -limit_mw - idle_mw, limit_mw - idle_mw, self.penalty(keys))
+        reverse_mw = np.where(self.grid.grid.given_position(keys) < 0, limit_mw, np.inf)
+        return Rows(factors, -reverse_mw - idle_mw, limit_mw - idle_mw, self.penalty(keys))
 
 
 class Dispatch(NamedTuple):

@@ -25,7 +25,7 @@ def reached(problem: DispatchProblem, output_mw: Floats) -> Reached:
     keys, after_mw = grid.loaded(flow_mw, 1.0, AT_CORNER_MW, problem.watched)
     observed = problem.penalty(keys) > 0
     keys, after_mw = keys[observed], after_mw[observed]
-    element, excess_mw = grid.element(keys), abs(after_mw) - grid.limit_mw(keys)
+    element, excess_mw = grid.element(keys), grid.excess_mw(keys, after_mw)
     repeats = (
         (grid.contingency(keys) >= 0) & (excess_mw < AT_CORNER_MW) & (grid.limit_mw(keys) == grid.limit_mw(element))
     )
