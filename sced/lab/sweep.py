@@ -84,7 +84,7 @@ def sweep(
 
     Args:
         vary: values by key: a rule field, a case setting such as `fip`, `rules`, `load_scale`,
-            `limit_scale`, or `limit.NAME` for a branch or interface.
+            `limit_scale`, or `limit.NAME` for a branch, an interface or a constraint given as shift factors.
         workers: local processes; by default one for each core. With 1, none is started.
         scheduler: the address of a Dask scheduler to use instead.
         out: a CSV file to write. With it, a sweep that was stopped carries on where it was.
@@ -99,7 +99,8 @@ def _label(value: object) -> object:
 
 
 def _check(case: Case, vary: Mapping[str, Sequence[Any]]) -> None:
-    elements = [_LIMIT + name for name in (*case.branches.branch, *case.interfaces.interface)]
+    names = (*case.branches.branch, *case.interfaces.interface, *case.constraint_limits.constraint.unique())
+    elements = [_LIMIT + name for name in names]
     known = ["rules", *_SCALES, *CASE_OVERRIDES, *Rules.model_fields, *elements]
     problems = [
         Problem(f"cannot vary {quoted(key)}", suggest(key, known))
@@ -137,16 +138,19 @@ def _changed(case: Case, key: str, value: Any) -> Case:
         if case.settings.demand == "generation":
             raise InputError(Problem("load_scale does nothing where demand is total generation", "Set demand=loads."))
         return case.replace(loads=case.loads.assign(mw=case.loads.mw * value))
-    branches, interfaces = case.branches, case.interfaces
+    branches, interfaces, given = case.branches, case.interfaces, case.constraint_limits
     if key == "limit_scale":
         branch_mw, interface_mw = branches.limit_mw * value, interfaces.limit_mw * value
+        given_mw = given.limit_mw * value
     else:
         branch_mw = branches.limit_mw.mask(branches.branch == key.removeprefix(_LIMIT), value)
         interface_mw = interfaces.limit_mw.mask(interfaces.interface == key.removeprefix(_LIMIT), value)
+        given_mw = given.limit_mw.mask(given.constraint == key.removeprefix(_LIMIT), value)
     ratio = (branch_mw / branches.limit_mw.where(branches.limit_mw > 0)).fillna(value if key == "limit_scale" else 1)
     return case.replace(
         branches=branches.assign(limit_mw=branch_mw, emergency_limit_mw=branches.emergency_limit_mw * ratio),
         interfaces=interfaces.assign(limit_mw=interface_mw),
+        constraint_limits=given.assign(limit_mw=given_mw),
     )
 
 

@@ -45,7 +45,7 @@ def _constraints(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.assign(
         violated=rows.hours * (rows.violation_mw > 0),
         price_hours=rows.hours * rows.shadow_price,
-        rent=rows.hours * rows.shadow_price * rows.flow_mw.abs(),
+        rent=rows.hours * rows.shadow_price * rows.direction * rows.flow_mw,
     )
     table = rows.groupby(["month", "constraint", "contingency"], as_index=False).agg(
         hours_binding=("hours", "sum"),

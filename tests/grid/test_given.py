@@ -95,7 +95,8 @@ def test_it_is_mitigated_and_explained_like_any_other():
     explanation = sced.explain(case, bus="A")
     assert explanation.constraints.iloc[0].tolist() == ["K", near(0.5), near(64), near(-32)]
     assert explanation.one_more_mw.name.tolist() == ["CHEAP"]
-    assert sced.run(case, "ercot-2025").flags[["resource", "constraint"]].to_numpy().tolist() == [["DEAR", "K"]]
+    tested = sced.run(case.replace(loads=table("bus,mw|A,300|B,300")), "ercot-2025")
+    assert tested.flags[["resource", "constraint"]].to_numpy().tolist() == [["DEAR", "K"]]
 
 
 def as_shift_factors(case):
@@ -153,7 +154,7 @@ def test_what_may_be_a_slip_is_named():
 
 
 def test_the_lab_reaches_it():
-    swept = sced.sweep(given(), {"limit.K": [50, 100], "limit_scale": [1, 1.5]}, workers=1)
-    assert swept.offer_cost.tolist() == near([9000, 7500, 6000, 3000])
+    swept = sced.sweep(given(), {"limit.K": [50, 100], "limit_scale": [1, 1.6]}, workers=1)
+    assert swept.congestion_rent.tolist() == near([3000, 4800, 6000, 0])
     wider = given().replace(name="wider", constraint_limits=table("constraint,limit_mw|K,200"))
     assert sced.compare([given(), wider]).totals.loc["load_payment"].tolist() == near([12000, 3000])

@@ -85,7 +85,7 @@ class NetworkMap:
     def _binding(self, run: Result, step: int) -> dict[str, Any]:
         """The branches that bind, alone or as part of an interface."""
         network = self._network
-        elements = network.elements.get_indexer(run.constraints.constraint[run.constraints.step == step])
+        elements = np.flatnonzero(network.elements.isin(run.constraints.constraint[run.constraints.step == step]))
         interface, branch, _ = network.interface_terms
         branches = np.union1d(elements[elements < network.branch_count], branch[np.isin(interface, elements)])
         return self._lines(branches, "binding", RED, 5 if self._small else 4)

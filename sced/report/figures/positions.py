@@ -13,12 +13,18 @@ _SPRING_BUSES = 3000
 
 
 def positions(case: Case, network: Network) -> Floats:
-    """Each bus's x and y: from its coordinates if every bus has them, else laid out by networkx."""
+    """Each bus's x and y: from its coordinates if every bus has them, else laid out by networkx.
+
+    Buses that only shift factors join stand in rows.
+    """
     import networkx as nx
 
     latitude, longitude = case.buses.latitude.to_numpy(), case.buses.longitude.to_numpy()
     if len(latitude) and not np.isnan(latitude + longitude).any():
         return np.column_stack([longitude * np.cos(np.radians(latitude.mean())), latitude])
+    if network.one_island:
+        row, column = np.divmod(np.arange(len(network.buses)), np.ceil((2 * len(network.buses)) ** 0.5))
+        return np.column_stack([column, -row])
     graph = nx.empty_graph(len(network.buses))
     graph.add_edges_from(zip(network.from_bus.tolist(), network.to_bus.tolist(), strict=True))
     # Islands are chained together for the layout, or they would fly apart.
