@@ -39,14 +39,17 @@ def prepare(case: CaseLike, rules: RulesLike = None, overrides: Mapping[str, Any
 
 
 def rules_for(settings: Settings | ServiceSettings, rules: RulesLike, overrides: Mapping[str, Any] | None) -> Rules:
-    """Overrides beat the input's own SWCAP, which beats the rule set's.
+    """Overrides beat the input's own SWCAP, which beats the rule set's on every date.
 
     The name of a mitigation method stands for the input's own rule set with that method.
     """
     if isinstance(rules, str) and rules in METHODS:
         rules = load_rules(settings.rules, {"name": rules, "mitigation": rules})
-    own_cap = {} if settings.swcap is None else {"swcap": settings.swcap}
-    return load_rules(rules or settings.rules, own_cap | dict(overrides or {}))
+    changes = ({} if settings.swcap is None else {"swcap": settings.swcap}) | dict(overrides or {})
+    rule_set = load_rules(rules or settings.rules, changes)
+    if "swcap" in changes and "early_hcap" not in changes:
+        return rule_set.model_copy(update={"early_hcap": rule_set.swcap})
+    return rule_set
 
 
 def run(

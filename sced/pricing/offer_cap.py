@@ -6,11 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from sced.model.rules import Rules
-
-
-def hcap(day: date, rules: Rules) -> float:
-    """The high cap."""
-    return rules.early_hcap if day < rules.early_hcap_before else rules.swcap
+from sced.offers.swcap import hcap
 
 
 def lcap(previous_day_fip: float, rules: Rules) -> float:
