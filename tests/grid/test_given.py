@@ -157,4 +157,4 @@ def test_the_lab_reaches_it():
     swept = sced.sweep(given(), {"limit.K": [50, 100], "limit_scale": [1, 1.6]}, workers=1)
     assert swept.congestion_rent.tolist() == near([3000, 4800, 6000, 0])
     wider = given().replace(name="wider", constraint_limits=table("constraint,limit_mw|K,200"))
-    assert sced.compare([given(), wider]).totals.loc["load_payment"].tolist() == near([12000, 3000])
+    assert sced.compare([given(), wider]).summary.load_payment.tolist() == near([12000, 3000])
