@@ -9,9 +9,16 @@ from sced.model.rules import Rules
 from sced.solver.program import Balance
 
 
+def last_shortfall_price(rules: Rules) -> float:
+    """The price of the penalty curve's last step, which has no end."""
+    if isinstance(rules.shortfall_price, str):
+        return rules.swcap + (rules.voll if rules.shortfall_price == "voll+swcap" else 0.0) + rules.shortfall_adder
+    return rules.shortfall_price + rules.shortfall_adder
+
+
 def power_balance(grid: LoadedGrid, rules: Rules) -> Balance:
     """Each island's demand with the penalty curve. No step of it is dearer than the last."""
-    last = (rules.swcap if rules.shortfall_price == "swcap" else rules.shortfall_price) + rules.shortfall_adder
+    last = last_shortfall_price(rules)
     widths_mw = np.diff([0.0, *(mw for mw, _ in rules.shortfall_steps), np.inf])
     prices = np.minimum([*(price for _, price in rules.shortfall_steps), last], last)
     return Balance(

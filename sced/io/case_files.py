@@ -18,6 +18,7 @@ from sced.model.case_schemas import CASE_SCHEMAS, NETWORK_SCHEMAS
 from sced.model.settings import Settings
 from sced.tables.conform import conform
 from sced.tables.folder import read_tables
+from sced.tables.frames import says_something
 from sced.tables.reader import read_table
 from sced.tables.schema import Column, Schema
 from sced.tables.text import read_toml
@@ -124,10 +125,5 @@ def save_case(case: Case, folder: str | Path) -> None:
         (draft / "case.toml").write_text(tomli_w.dumps({"format": input_limits.FORMAT} | settings), "utf-8")
         for name, table in case.tables.items():
             if len(table):
-                used = [column.name for column in CASE_SCHEMAS[name].columns if _says_something(table, column)]
+                used = [column.name for column in CASE_SCHEMAS[name].columns if says_something(table, column)]
                 (draft / f"{name}.csv").write_bytes(csv_bytes(table[used]))
-
-
-def _says_something(table: pd.DataFrame, column: Column) -> bool:
-    values = table[column.name].dropna()
-    return len(values) > 0 and (column.default is None or bool((values != column.default).any()))

@@ -15,10 +15,15 @@ from sced.basics.fields import validated
 from sced.model.case_checks import check_case
 from sced.model.case_schemas import CASE_SCHEMAS
 from sced.model.given_constraints import check_given_constraints, implied_buses
+from sced.model.reserve_checks import check_reserves
 from sced.model.settings import Settings
 from sced.model.wide_offers import lengthened
 from sced.tables.cell_faults import report_rows
 from sced.tables.conform import conform
+from sced.tables.frames import says_something
+
+# For each table that has grown, its last column in the first release.
+_LAST_FIRST_COLUMN = {"resources": "base_cost", "telemetry": "base_cost", "intervals": "non_spin_deployed"}
 
 
 class Case:
@@ -44,6 +49,9 @@ class Case:
     intervals: pd.DataFrame
     constraint_limits: pd.DataFrame
     shift_factors: pd.DataFrame
+    reserve_plan: pd.DataFrame
+    reserve_demand: pd.DataFrame
+    reserve_offers: pd.DataFrame
     settings: Settings
     name: str
     notices: tuple[Notice, ...]
@@ -74,6 +82,7 @@ class Case:
         check_case(tables, findings)
         times = _run_times(tables, findings)
         check_given_constraints(tables, times, findings)
+        check_reserves(tables, times, findings)
         findings.raise_problems()
         vars(self).update(_checked=tables, settings=settings, name=name, times=times)
         vars(self).update(notices=tuple(dict.fromkeys(findings.notices)))
@@ -111,8 +120,18 @@ class Case:
         digest = hashlib.sha256(self.settings.model_dump_json(exclude={"rules", "description"}).encode())
         for key, table in self.tables.items():
             if len(table):
-                digest.update(key.encode() + pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
+                first, later = _hashed_columns(key, table)
+                rows = pd.util.hash_pandas_object(table[first + later], index=False)
+                digest.update(" ".join([key, *later]).encode() + rows.to_numpy().tobytes())
         return digest.hexdigest()
+
+
+def _hashed_columns(key: str, table: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """The columns of the first release, and the later ones that say something: a new column changes no digest."""
+    columns = CASE_SCHEMAS[key].columns
+    names = [column.name for column in columns]
+    count = names.index(_LAST_FIRST_COLUMN.get(key, names[-1])) + 1
+    return names[:count], [column.name for column in columns[count:] if says_something(table, column)]
 
 
 @cache

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from sced.model.resource import CATEGORIES
+from sced.model.services import CAPABILITIES, PRODUCTS, SERVICES
 from sced.tables.schema import Column, Schema, name_column
 
 _INTERVAL = Column("interval", "time", required=True)
@@ -113,6 +114,11 @@ RESOURCES = Schema(
         Column("offer_cap", unit="$/MWh"),
         Column("offer_floor", unit="$/MWh"),
         Column("base_cost", unit="$/h", default=0.0),
+        *(Column(name, minimum=0) for name in CAPABILITIES),
+        Column("soc_mwh", minimum=0, aliases=("state_of_charge",)),
+        Column("min_soc_mwh", minimum=0, default=0.0, aliases=("minimum_soc",)),
+        Column("max_soc_mwh", minimum=0, aliases=("maximum_soc",)),
+        Column("efficiency_percent", minimum=1, maximum=100),
     ),
     key=("resource",),
 )
@@ -194,6 +200,29 @@ INTERVALS = Schema(
     ),
     key=("interval",),
 )
+_RESERVE_SERVICE = replace(SERVICE, choices=SERVICES)
+_RESERVE_PRICE = Column("price", required=True, unit="$/MW")
+RESERVE_PLAN = Schema(
+    "reserve_plan",
+    (_RESERVE_SERVICE, replace(_MW, minimum=0), replace(_INTERVAL, required=False)),
+    key=("service", "interval"),
+)
+RESERVE_DEMAND = Schema(
+    "reserve_demand",
+    (_RESERVE_SERVICE, replace(_MW, minimum=0), replace(_RESERVE_PRICE, minimum=0), replace(_INTERVAL, required=False)),
+)
+RESERVE_OFFERS = Schema(
+    "reserve_offers",
+    (
+        name_column("resource"),
+        replace(SERVICE, choices=PRODUCTS),
+        replace(_MW, minimum=0),
+        _RESERVE_PRICE,
+        Column("link", "text"),
+        Column("start", "time"),
+        Column("end", "time"),
+    ),
+)
 
 NETWORK_SCHEMAS = (BUSES, BRANCHES, CONTINGENCIES, INTERFACES)
 CASE_SCHEMAS = {
@@ -201,6 +230,6 @@ CASE_SCHEMAS = {
     for schema in (
         *NETWORK_SCHEMAS,
         *(RESOURCES, OFFERS, HEAT_RATES, MONTHLY_OUTPUT, LOADS, TELEMETRY, OVERRIDES, AWARDS, INTERVALS),
-        *(CONSTRAINT_LIMITS, SHIFT_FACTORS),
+        *(CONSTRAINT_LIMITS, SHIFT_FACTORS, RESERVE_PLAN, RESERVE_DEMAND, RESERVE_OFFERS),
     )
 }

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-CATEGORIES = (
+GENERATION_CATEGORIES = (
     "nuclear",
     "hydro",
     "coal",
@@ -16,6 +16,7 @@ CATEGORIES = (
     "storage",
     "other",
 )
+CATEGORIES = (*GENERATION_CATEGORIES, "load", "controllable_load")
 OFF_LINE = ("OFF", "OFFNS", "OUT", "EMR", "EMRSWGR")
 NOT_DISPATCHED = ("ONTEST", "STARTUP", "SHUTDOWN", "FRRSUP", "FRRSDN")
 ON_LINE = (
@@ -26,7 +27,7 @@ STATUSES = (*ON_LINE, *NOT_DISPATCHED, *OFF_LINE)
 
 
 class Resource(NamedTuple):
-    """A row of the resources table with the run's telemetry applied, but for its output. A blank is None."""
+    """A row of the resources table with the run's telemetry applied, but for its output and charge. A blank is None."""
 
     resource: str
     bus: str
@@ -59,10 +60,21 @@ class Resource(NamedTuple):
     offer_cap: float | None = None
     offer_floor: float | None = None
     base_cost: float = 0.0
+    reg_up_capability_mw: float | None = None
+    reg_down_capability_mw: float | None = None
+    rrs_capability_mw: float | None = None
+    ecrs_capability_mw: float | None = None
+    non_spin_capability_mw: float | None = None
+    rrs_ffr_capability_mw: float | None = None
+    rrs_ufr_capability_mw: float | None = None
+    min_soc_mwh: float = 0.0
+    max_soc_mwh: float | None = None
+    efficiency_percent: float | None = None
 
     @property
     def on_line(self) -> bool:
-        return self.status not in OFF_LINE
+        """Whether it gets a base point. The category `load` only sells reserves."""
+        return self.status not in OFF_LINE and self.category != "load"
 
     @property
     def controller(self) -> str:

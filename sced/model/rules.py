@@ -8,7 +8,8 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from sced.basics.errors import suggest
-from sced.model.resource import CATEGORIES
+from sced.model.resource import GENERATION_CATEGORIES
+from sced.model.services import PRODUCTS, SERVICES, Product, Service
 from sced.model.settings import NonNegative, Number, Positive
 
 Percent = Annotated[Number, Field(ge=0, le=100)]
@@ -38,6 +39,7 @@ class Rules(BaseModel):
     partial_offer_extension: Literal["swcap", "last-price"]
     renewable_proxy_price: Number | Literal["swcap"]
     ruc_offer_floor: Number | Literal["swcap"]
+    rmr_offer_price: Literal["swcap", "voll"]
 
     # Mitigated Offer Cap and Floor
     generic_heat_rate_old: NonNegative
@@ -68,7 +70,7 @@ class Rules(BaseModel):
 
     # Penalties
     shortfall_steps: Steps
-    shortfall_price: Positive | Literal["swcap"]
+    shortfall_price: Positive | Literal["swcap", "voll+swcap"]
     shortfall_adder: NonNegative
     surplus_price: NonNegative
     max_shadow_price_base_case: Positive
@@ -91,6 +93,36 @@ class Rules(BaseModel):
     poc_fip_lag_days: Annotated[int, Field(ge=0, le=1)]
     pnm_threshold: NonNegative
     lcap_delay_days: Annotated[int, Field(ge=1, le=366)]
+    low_voll: Positive | Literal["none"]
+
+    # Co-optimisation
+    co_optimisation: bool
+    reserve_scale: Annotated[Number, Field(ge=1e-6, le=1000)]
+    reserve_scale_capacity_mw: Positive
+    regulation_ramp_share: Share
+    reserve_proxy_plan_share: Share
+    reserve_proxy_floor_limit: NonNegative
+    ruc_reserve_floor: NonNegative
+    fast_rrs_share: Share
+    min_primary_rrs_mw: NonNegative
+    max_ffr_mw: NonNegative
+    load_ecrs_share: Share
+    min_generation_non_spin_mw: NonNegative
+
+    # Reserve demand curves
+    reserve_error_mean_mw: Annotated[Number, Field(ge=-1e5, le=1e5)]
+    reserve_error_sigma_mw: Annotated[Number, Field(gt=0, le=1e5)]
+    reserve_last_slice_price: Annotated[Number, Field(ge=1e-6)]
+    reserve_flat_mw: NonNegative
+    reserve_flat_shares: Annotated[dict[Literal["reg_up", "rrs", "ecrs"], Share], Field(min_length=3)]
+    reserve_least_flat_mw: Annotated[dict[Literal["ecrs", "non_spin"], NonNegative], Field(min_length=2)]
+    reserve_flat_adders: Annotated[dict[Service, NonNegative], Field(min_length=len(SERVICES))]
+    reserve_least_slice_prices: Annotated[dict[Literal["reg_up", "rrs"], NonNegative], Field(min_length=2)]
+    reserve_least_plan_price: NonNegative
+
+    # Storage
+    storage_efficiency_percent: Annotated[Number, Field(ge=1, le=100)]
+    storage_hours: Annotated[dict[Product, NonNegative], Field(min_length=len(PRODUCTS))]
 
     # Ancillary service offers and the SASM
     service_price_floor: Number
@@ -114,9 +146,10 @@ class Rules(BaseModel):
 
     @model_validator(mode="after")
     def _consistent(self) -> Rules:
-        for category in self.mitigated_offer_floors.keys() - set(CATEGORIES):
-            raise ValueError(f"mitigated_offer_floors has no category '{category}' ({suggest(category, CATEGORIES)})")
-        if len(self.mitigated_offer_floors) < len(CATEGORIES):
+        for category in self.mitigated_offer_floors.keys() - set(GENERATION_CATEGORIES):
+            hint = suggest(category, GENERATION_CATEGORIES)
+            raise ValueError(f"mitigated_offer_floors has no category '{category}' ({hint})")
+        if len(self.mitigated_offer_floors) < len(GENERATION_CATEGORIES):
             raise ValueError("mitigated_offer_floors needs a floor for every category")
         if self.offer_floor + 2 * self.proxy_step_price > self.swcap:
             raise ValueError("swcap must be above offer_floor")

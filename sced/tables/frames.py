@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from sced.tables.schema import Column
+
 
 def cell_values(column: pd.Series) -> list[Any]:
     """The column with None for a blank, and a date where there is no time of day."""
@@ -26,3 +28,9 @@ def records(table: pd.DataFrame) -> list[Any]:
     """Each row as a named tuple of `cell_values`."""
     row = namedtuple("row", table.columns)  # type: ignore[misc]
     return [row(*values) for values in row_tuples(table, table.columns)]
+
+
+def says_something(table: pd.DataFrame, column: Column) -> bool:
+    """Whether any cell is neither blank nor the default."""
+    values = table[column.name].dropna()
+    return len(values) > 0 and (column.default is None or bool((values != column.default).any()))
