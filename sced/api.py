@@ -26,6 +26,7 @@ from sced.report.plots import (
 )
 from sced.report.study_pages import write_report
 from sced.running import pyomo_model, run, verify
+from sced.study.demand_curves import reserve_demand
 from sced.study.inspection import validate
 from sced.study.monthly import monthly
 from sced.study.regression import check
@@ -59,6 +60,7 @@ __all__ = [
     "plot_supply_stack",
     "pyomo_model",
     "replay",
+    "reserve_demand",
     "run",
     "sasm",
     "save_case",

@@ -63,11 +63,16 @@ def study(
     folder: NewFolder,
     days: Annotated[int, typer.Option(min=1, max=366, help="How many days of five-minute runs.")] = 1,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same study.")] = 0,
+    reserves: Annotated[
+        bool, typer.Option("--reserves", help="Add batteries, reserve offers and a plan, under ercot-2026.")
+    ] = False,
 ) -> None:
     """Build a made-up, congested market study on a grid file."""
     from sced.importers.synthetic import build_study
+    from sced.importers.synthetic_reserves import with_reserves
 
-    _save(build_study(file, days=days, seed=seed), folder)
+    case = build_study(file, days=days, seed=seed)
+    _save(with_reserves(case, seed) if reserves else case, folder)
 
 
 @app.command()

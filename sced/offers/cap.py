@@ -1,6 +1,7 @@
 """The Mitigated Offer Cap and Floor (Protocols 4.4.9.4.1, 4.4.9.4.2)."""
 
 import calendar
+import math
 from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
@@ -17,10 +18,16 @@ class FuelPrices(NamedTuple):
     fop: float
 
 
+def rmr_price(rules: Rules) -> float:
+    """The price at which all of a Reliability Must-Run unit's energy is offered (4.4.8)."""
+    return rules.voll if rules.rmr_offer_price == "voll" else rules.swcap
+
+
 def outright_cap(resource: Resource, rules: Rules) -> tuple[float, str] | None:
     """A cap that needs no fuel price, and the reason for it."""
     if resource.rmr == "capacity":
-        return (rules.swcap + rules.rmr_capacity_cap_adder, "an RMR unit contracted for capacity is never mitigated")
+        above = max(rules.swcap, rmr_price(rules)) + rules.rmr_capacity_cap_adder
+        return above, "an RMR unit contracted for capacity is never mitigated"
     if resource.mitigated_offer_cap is not None:
         return resource.mitigated_offer_cap, "the case gives it"
     if resource.category == "storage" and rules.storage_cap_at_swcap:
@@ -105,6 +112,8 @@ def capacity_factor_percent(mwh_by_month: Mapping[date, float], hsl_mw: float, d
 
 
 def mitigated_offer_floor(resource: Resource, rules: Rules) -> float:
-    """$/MWh, by category unless the case gives it (4.4.9.4.2)."""
+    """$/MWh, by category unless the case gives it (4.4.9.4.2). A load is never mitigated."""
+    if resource.category not in rules.mitigated_offer_floors:
+        return -math.inf
     given = resource.mitigated_offer_floor
     return rules.mitigated_offer_floors[resource.category] if given is None else given
