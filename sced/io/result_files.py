@@ -1,27 +1,32 @@
 """A result as a folder: run.json and a CSV or Parquet file for each table."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet as pq
 
 from sced.basics import input_limits
 from sced.basics.errors import Findings, InputError, Problem
 from sced.basics.fields import validated
 from sced.io.rule_files import load_rules
-from sced.model.result import TABLES, Origin, Result
+from sced.model.result import OMITTABLE, TABLES, Origin, Result
 from sced.model.result_schemas import RESULT_SCHEMAS
-from sced.tables.conform import conform
-from sced.tables.reader import read_table
+from sced.tables.conform import TEXT, conform
+from sced.tables.reader import _unguarded, read_table
 from sced.tables.text import decode, read_bytes
 from sced.tables.writing import csv_bytes, new_folder, rounded
 
 RUN_FILE = "run.json"
 # Fine enough that an LMP can be rebuilt from its shadow prices, and a price read off a steep curve.
 DECIMALS = 8
+_PIECE_BYTES = 4_000_000
+_PIECE_ROWS = 100_000
 _OWN_FILES = {RUN_FILE, *(f"{table}.{suffix}" for table in TABLES for suffix in ("csv", "parquet"))}
 
 
@@ -83,7 +88,46 @@ def save_result(result: Result, folder: str | Path, *, parquet: bool = False) ->
 def load_result(folder: str | Path) -> Result:
     """Open a result folder. Each table is read when it is first used."""
     origin = read_origin(Path(folder))
-    return Result(lambda: origin, lambda name: read_result_table(Path(folder), name))
+    return Result(
+        origin=lambda: origin,
+        table=partial(read_result_table, Path(folder)),
+        pieces=partial(_read_in_pieces, Path(folder)),
+        omitted=tuple(name for name in OMITTABLE if not any(Path(folder).glob(f"{name}.*"))),
+    )
+
+
+def _read_in_pieces(folder: Path, name: str) -> Iterator[pd.DataFrame]:
+    """A large table a piece at a time, and any other whole."""
+    parquet, text = folder / f"{name}.parquet", folder / f"{name}.csv"
+    path = parquet if parquet.exists() else text
+    try:
+        if path == parquet and pq.read_metadata(path).num_rows > _PIECE_ROWS:
+            batches = pq.ParquetFile(path, pre_buffer=False).iter_batches(_PIECE_ROWS, use_threads=False)
+            pieces = (batch.to_pandas() for batch in batches)
+        elif path == text and path.is_file() and path.stat().st_size > _PIECE_BYTES:
+            pieces = _text_pieces(path, [column.name for column in RESULT_SCHEMAS[name].columns])
+        else:
+            yield read_result_table(folder, name)
+            return
+        rows_before = 1 if path == text else 0
+        for piece in pieces:
+            piece.index += rows_before + 1
+            piece.attrs["source"] = str(path)
+            rows_before += len(piece)
+            yield conform(piece, RESULT_SCHEMAS[name])
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(Problem(f"cannot be read: {error}", "Run the case again.", str(path))) from None
+
+
+def _text_pieces(path: Path, columns: list[str]) -> Iterator[pd.DataFrame]:
+    """The cells of a CSV file that this package wrote, without the apostrophes that guard names."""
+    for batch in pyarrow.csv.open_csv(
+        path,
+        pyarrow.csv.ReadOptions(block_size=_PIECE_BYTES // 4, use_threads=False),
+        pyarrow.csv.ParseOptions(newlines_in_values=True),
+        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(columns, pa.large_string())),
+    ):
+        yield batch.to_pandas(types_mapper=lambda _: TEXT).apply(_unguarded)
 
 
 def read_result_table(folder: Path, name: str) -> pd.DataFrame:

@@ -1,8 +1,9 @@
 """The result of a case's runs: a set of tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from html import escape
+from typing import Literal
 
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
@@ -16,6 +17,7 @@ from sced.model.run_times import run_number
 from sced.model.settings import Settings
 
 TABLES = tuple(RESULT_SCHEMAS)
+OMITTABLE = ("curves", "flows", "settlement_prices")
 
 
 def constraint_labels(table: pd.DataFrame) -> pd.Series:
@@ -33,6 +35,8 @@ class Origin(BaseModel):
     engine: str
     settings: Settings
     rules: Rules
+    user_code: tuple[Literal["mitigation", "constraints"], ...] | None = None
+    """Which functions of the user's took part. None in a result that does not record it."""
 
 
 class Result:
@@ -56,11 +60,13 @@ class Result:
         table: Callable[[str], pd.DataFrame],
         case: Case | None = None,
         one_run: Callable[[int], "Result"] | None = None,
+        pieces: Callable[[str], Iterator[pd.DataFrame]] | None = None,
+        omitted: tuple[str, ...] = (),
     ) -> None:
         self._origin = origin
         self.case = case
         """None for a result read from a folder."""
-        self._table, self._one_run = table, one_run
+        self._table, self._one_run, self._pieces, self._omitted = table, one_run, pieces, omitted
 
     @cached_property
     def origin(self) -> Origin:
@@ -84,6 +90,13 @@ class Result:
             return table[table.interval == times[number]].reset_index(drop=True)
 
         return Result(self._origin, own_rows, self.case)
+
+    def has_table(self, name: str) -> bool:
+        return name in vars(self) or name not in self._omitted
+
+    def in_pieces(self, name: str) -> Iterator[pd.DataFrame]:
+        """A table's rows in one or more pieces. A table that is still in its file is not kept in memory."""
+        return iter([getattr(self, name)]) if name in vars(self) or not self._pieces else self._pieces(name)
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name not in TABLES:

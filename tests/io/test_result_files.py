@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import sced
-from sced.io import long_run
+from sced.io import long_run, result_files
 from sced.model.result import TABLES
 from tests.support.build import problems, times
 
@@ -115,3 +115,17 @@ def test_a_single_run_stopped_at_the_last_moment_resumes(cli, monkeypatch):
         assert cli("run", "pjm5", "--out", "out").code == 2
     code, out, err = cli("run", "pjm5", "--out", "out")
     assert (code, "resuming" in err, "17,479.90" in out) == (0, True, True)
+
+
+@pytest.mark.parametrize("parquet", [False, True])
+def test_a_large_table_is_read_in_pieces(tmp_path, monkeypatch, parquet):
+    monkeypatch.setattr(result_files, "_PIECE_BYTES", 2000)
+    monkeypatch.setattr(result_files, "_PIECE_ROWS", 20)
+    result = sced.run("texas")
+    result.lmps.loc[0, "bus"] = "=A, B"
+    sced.save_result(result, tmp_path / "out", parquet=parquet)
+    pieces = list(sced.load_result(tmp_path / "out").in_pieces("lmps"))
+    joined = pd.concat(pieces)
+    assert len(pieces) > 1
+    assert joined.bus.tolist() == result.lmps.bus.tolist()
+    assert joined.lmp.tolist() == pytest.approx(result.lmps.lmp.tolist())
