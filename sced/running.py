@@ -13,7 +13,7 @@ from sced.dispatch.mitigation_methods import METHODS, MitigationFunction
 from sced.dispatch.options import Options
 from sced.importers.loading import load_case
 from sced.io.result_files import load_result
-from sced.io.rule_files import load_rules
+from sced.io.rule_files import load_rules, name_with_changes
 from sced.model.case import Case
 from sced.model.result import Result
 from sced.model.rules import Rules
@@ -35,7 +35,8 @@ def prepare(case: CaseLike, rules: RulesLike = None, overrides: Mapping[str, Any
     if settings := {key: overrides.pop(key) for key in CASE_OVERRIDES if key in overrides}:
         by_run = [fuel for fuel in ("fip", "fop") if fuel in settings]
         case = case.replace(intervals=case.intervals.drop(columns=by_run), **settings)
-    return case, rules_for(case.settings, rules, overrides)
+    rule_set = rules_for(case.settings, rules, overrides)
+    return case, rule_set.model_copy(update={"name": name_with_changes(rule_set.name, settings)})
 
 
 def rules_for(settings: Settings | ServiceSettings, rules: RulesLike, overrides: Mapping[str, Any] | None) -> Rules:
@@ -46,7 +47,8 @@ def rules_for(settings: Settings | ServiceSettings, rules: RulesLike, overrides:
     if isinstance(rules, str) and rules in METHODS:
         rules = load_rules(settings.rules, {"name": rules, "mitigation": rules})
     changes = ({} if settings.swcap is None else {"swcap": settings.swcap}) | dict(overrides or {})
-    rule_set = load_rules(rules or settings.rules, changes)
+    base = load_rules(rules or settings.rules)
+    rule_set = load_rules(base, {"name": name_with_changes(base.name, overrides or {})} | changes)
     if "swcap" in changes and "early_hcap" not in changes:
         return rule_set.model_copy(update={"early_hcap": rule_set.swcap})
     return rule_set

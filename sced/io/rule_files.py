@@ -1,6 +1,7 @@
 """Rule sets by name or from a file, with `extends` and single fields set on top."""
 
 import json
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -19,10 +20,26 @@ BUILT_IN = {path.stem: path for path in sorted((Path(sced.model.__file__).parent
 
 
 def load_rules(rules: str | Path | Rules = DEFAULT_RULES, overrides: Mapping[str, Any] | None = None) -> Rules:
-    """A rule set by built-in name or from a TOML file, with any fields overridden."""
+    """A rule set by built-in name or from a TOML file, with any fields overridden. Its name then shows them."""
     if not isinstance(rules, Rules):
         rules = _read(str(rules), Path(), ())
-    return _checked(_merged(dict(rules), overrides or {}), "overrides")
+    fields = dict(rules) | {"name": name_with_changes(rules.name, overrides or {})}
+    return _checked(_merged(fields, overrides or {}), "overrides")
+
+
+def name_with_changes(name: str, overrides: Mapping[str, Any]) -> str:
+    """`ercot-2012 (swcap=5000, fip=6)`. A later change to a key takes the place of an earlier one."""
+    changes: dict[str, str] = {}
+    if earlier := re.fullmatch(r"(.*?) \(([\w.]+=.*)\)", name):
+        name = earlier[1]
+        changes = dict(change.split("=", 1) for change in re.split(r", (?=[\w.]+=)", earlier[2]))
+    changes |= {key: _as_typed(value) for key, value in overrides.items() if key not in ("name", "description")}
+    listed = ", ".join(f"{key}={text}" for key, text in changes.items())
+    return f"{name} ({listed})" if changes else name
+
+
+def _as_typed(value: object) -> str:
+    return json.dumps(value, default=str) if isinstance(value, bool | list | tuple) else str(value).removesuffix(".0")
 
 
 def _checked(fields: dict[str, Any], source: str) -> Rules:
