@@ -11,6 +11,7 @@ from sced.basics.money import dollars
 from sced.model.rules import Rules
 from sced.model.service_market import ServiceMarket
 from sced.offers.submitted import broken_offer_rules
+from sced.offers.swcap import rules_on
 from sced.tables.frames import records
 
 _SERVICES = "4.4.7.2.1"
@@ -35,13 +36,19 @@ def rejected_service_offers(market: ServiceMarket, rules: Rules) -> Iterator[tup
     for offer in offers:
         faults = [
             *_missing_terms(offer, "qse"),
-            *_timing_faults(offer, market.settings.deadline, rules),
-            *_size_and_price_faults(offer, rules),
+            *_timing_faults(offer, market.settings.deadline or market.settings.award_time, rules),
+            *_size_and_price_faults(offer, _rules_for_its_hours(offer, rules)),
             *_block_faults(offer, resources.get(offer.resource), rules),
         ]
         if offer.offer in clashing:
             faults.append("a load may not offer as controllable and on a relay behind one breaker at once")
         yield from ((offer.offer, f"{fault} ({_SERVICES})") for fault in faults)
+
+
+def _rules_for_its_hours(offer: Any, rules: Rules) -> Rules:
+    """The rules with the lowest SWCAP of the days that the offer covers (4.4.11)."""
+    by_day = [rules_on(hour and hour.date(), rules) for hour in (offer.first_hour, offer.last_hour)]
+    return min(by_day, key=lambda dated: dated.swcap)
 
 
 def _missing_terms(offer: Any, *names: str) -> list[str]:
@@ -123,5 +130,6 @@ def _energy_only_faults(rows: list[Any], rules: Rules) -> list[str]:
     points = sorted((row.mw, row.price) for row in rows)
     if points[0][0] < 0:
         faults.append(f"it offers {points[0][0]:g} MW, which is below zero")
-    curve_faults = [fault.replace("4.4.9.3.1", _ENERGY_ONLY) for fault in broken_offer_rules(points, rules)]
+    broken = broken_offer_rules(points, _rules_for_its_hours(offer, rules))
+    curve_faults = [fault.replace("4.4.9.3.1", _ENERGY_ONLY) for fault in broken]
     return [f"{fault} ({_ENERGY_ONLY})" for fault in faults] + curve_faults

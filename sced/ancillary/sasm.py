@@ -1,13 +1,14 @@
 """The Supplemental Ancillary Services Market (Protocols 6.4.9.2.2)."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import pandas as pd
 
 from sced.ancillary.auction import ROUNDING_MW, UP_SERVICES, Auction, Key, auction_of
-from sced.ancillary.price_cap import band_caps, band_reached
+from sced.ancillary.price_cap import caps_reached, shares_met
+from sced.ancillary.purchase import Purchase
 from sced.ancillary.reg_down import clear_reg_down
+from sced.ancillary.up_services import clear_up_services
 from sced.basics.errors import Notice
 from sced.model.rules import Rules
 from sced.model.service_market import ServiceMarket
@@ -36,29 +37,23 @@ class SasmResult:
 
 
 def clear_sasm(market: ServiceMarket, rules: Rules) -> SasmResult:
-    from sced.ancillary.up_services import clear_up_services
-
     auction = auction_of(market, rules)
-    awards_mw, mcpc = clear_up_services(auction, rules)
-    bought_mw = _bought_mw(auction, awards_mw)
-    shares = [_share_met(auction, hour, bought_mw) for hour in range(len(auction.hours))]
-    caps = {
-        key: band_caps(row.day_ahead_price, rules)[band_reached(shares[key[0]], rules)]
-        for key, row in auction.requirements.items()
-    }
-    mcpc |= clear_reg_down(auction, awards_mw, caps)
-    bought_mw = _bought_mw(auction, awards_mw)
+    awards_mw = clear_up_services(auction, rules)
+    shares, caps = shares_met(auction, awards_mw), caps_reached(auction, awards_mw, rules)
+    awards_mw |= clear_reg_down(auction, awards_mw, caps)
+    mcpc = _clearing_prices(auction, awards_mw, caps, rules)
+    bought_mw = auction.bought_mw(awards_mw)
 
     prices = pd.DataFrame(
         {
             "hour": auction.hours[key[0]],
             "service": key[1],
             "need_mw": auction.need_mw(*key),
-            "bought_mw": bought_mw[key],
+            "bought_mw": round(bought_mw[key], 7),
             "short_mw": round(max(auction.need_mw(*key) - bought_mw[key], 0.0), 6),
-            "share_met_percent": 100 * shares[key[0]],
+            "share_met_percent": round(100 * shares[key[0]], 7),
             "cap": caps[key],
-            "mcpc": mcpc.get(key, 0.0),
+            "mcpc": mcpc[key],
         }
         for key in sorted(auction.requirements)
     )
@@ -74,15 +69,37 @@ def clear_sasm(market: ServiceMarket, rules: Rules) -> SasmResult:
     )
 
 
+def _clearing_prices(
+    auction: Auction, awards_mw: dict[int, float], caps: dict[Key, float], rules: Rules
+) -> dict[Key, float]:
+    """Each requirement's shadow price with the blocks fixed, within its cap. One that ends short takes its cap."""
+    up_awards_mw = {at: mw for at, mw in awards_mw.items() if auction.lots[at].offer.service in UP_SERVICES}
+    up, down = Purchase(auction, UP_SERVICES, rules, up_awards_mw), Purchase(auction, ["reg_down"], rules, awards_mw)
+    shadow_prices = up.shadow_prices(up.up_cost()) | down.shadow_prices(down.reg_down_cost(caps))
+    bought_mw = auction.bought_mw(awards_mw)
+    return {
+        key: cap if bought_mw[key] < auction.need_mw(*key) - ROUNDING_MW else min(shadow_prices.get(key, 0.0), cap)
+        for key, cap in caps.items()
+    }
+
+
 def _awards(
     market: ServiceMarket, auction: Auction, awards_mw: dict[int, float], mcpc: dict[Key, float]
 ) -> pd.DataFrame:
     """A row for each accepted offer in each of its hours."""
     kinds = dict(zip(market.resources.resource, market.resources.kind, strict=True))
     rows = []
-    for at, mw in awards_mw.items():
-        offer, hours = auction.lots[at]
-        terms = (offer.resource, offer.service, mw, kinds[offer.resource], offer.offer, offer.block, offer.price)
+    for at, exact_mw in awards_mw.items():
+        (offer, hours), mw = auction.lots[at], round(exact_mw, 7)
+        terms = (
+            offer.resource,
+            offer.service,
+            round(mw, 7),
+            kinds[offer.resource],
+            offer.offer,
+            offer.block,
+            offer.price,
+        )
         if mw > ROUNDING_MW:
             rows += [(auction.hours[hour], *terms, mcpc.get((hour, offer.service), 0.0)) for hour in hours]
     columns = ["hour", "resource", "service", "mw", "kind", "offer", "block", "offer_price", "mcpc"]
@@ -90,19 +107,6 @@ def _awards(
     return (
         pd.DataFrame(rows, columns=columns).astype(types).sort_values(["hour", "service", "offer"], ignore_index=True)
     )
-
-
-def _bought_mw(auction: Auction, awards_mw: dict[int, float]) -> dict[Key, float]:
-    bought_mw: dict[Key, float] = defaultdict(float)
-    for at, mw in awards_mw.items():
-        for hour in auction.lots[at].hours:
-            bought_mw[hour, auction.lots[at].offer.service] += mw
-    return bought_mw
-
-
-def _share_met(auction: Auction, hour: int, bought_mw: dict[Key, float]) -> float:
-    short_mw = sum(max(auction.need_mw(hour, service) - bought_mw[hour, service], 0) for service in UP_SERVICES)
-    return 1 - short_mw / auction.total_up_mw(hour) if short_mw else 1.0
 
 
 def _underpaid(awards: pd.DataFrame) -> pd.DataFrame:

@@ -167,3 +167,73 @@ def test_cost_equals_brute_force(seed):
     needs = {(hour, service): int(rng.integers(1, 9)) for hour in (0, 1) for service in ("rrs", "non_spin")}
     outcome = cleared(offers, needs)[2]
     assert outcome.offer_cost + 9000 * outcome.prices.short_mw.sum() == near(brute_force(offers, needs), 1e-3)
+
+
+def test_each_short_service_is_priced_at_its_own_cap():
+    """65% is met, so RRS takes 5 x 500 and Non-Spin the $2,000 minimum."""
+    given = market([("rrs", 100, 10), ("non_spin", 160, 3)], {(0, "non_spin"): 200, (0, "rrs"): 200})
+    given["requirements"]["day_ahead_price"] = [5, 500]
+    assert sced.sasm(given, overrides={"sasm_cap": True}).prices.mcpc.tolist() == [2000, 2500]
+
+
+@pytest.mark.parametrize(("service", "mw"), [("reg_down", 50), ("reg_up", 50), ("rrs", 50), ("non_spin", 150)])
+def test_an_off_line_unit_has_all_its_hsl_for_non_spin_alone(service, mw):
+    unit = {"R0": {"on_line": False, "lsl_mw": 100, "hsl_mw": 150, "cold_start_minutes": 10}}
+    assert cleared([(service, 150, 2)], {(0, service): 150}, unit)[0] == near({"O0": mw})
+
+
+def test_a_time_block_is_never_cut_to_the_markets_hours():
+    offers = [("non_spin", 100, 2, {"block": "fixed_time", "hours": (0, 1)}), ("non_spin", 100, 9, {"hours": (0, 1)})]
+    awards, prices, outcome = cleared(offers, {(1, "non_spin"): 100})
+    assert (awards, prices) == (near({"O1": 100}), [9])
+    assert "all or nothing" in outcome.rejected.reason[0]
+
+
+@pytest.mark.parametrize("block", ["variable", "fixed_quantity"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_tie_leaves_reg_down_cheapest(block, order):
+    linked = {"resource": "BOTH", "link": "L"}
+    tied = [("reg_up", 50, 10, linked | {"block": block}), ("reg_up", 50, 10, {"block": block})][::order]
+    offers = [*tied, ("reg_down", 50, 5, linked)]
+    assert cleared(offers, {(0, "reg_down"): 50, (0, "reg_up"): 50}, {"BOTH": {"kind": "load"}})[1][0] == 5
+
+
+@pytest.mark.parametrize("service", ["rrs", "reg_down"])
+class TestTiesAndShadowPrices:
+    def test_equal_offers_share_pro_rata(self, service):
+        offers = [(service, 30, 5), (service, 90, 5), (service, 60, 5), (service, 10, 1)]
+        awards = cleared(offers, {(0, service): 80}, {"R2": {"hsl_mw": 10}})[0]
+        assert awards == near({"O0": 15, "O1": 45, "O2": 10, "O3": 10})
+
+    def test_a_variable_offer_goes_before_a_block_at_its_price(self, service):
+        offers = [(service, 60, 5, {"block": "fixed_quantity"}), (service, 80, 5)]
+        assert cleared(offers, {(0, service): 60})[:2] == (near({"O1": 60}), [5])
+
+    def test_an_offer_at_the_cap_is_bought(self, service):
+        assert cleared([(service, 20, 100)], {(0, service): 10}, held_mw=90, cap=True)[0] == near({"O0": 10})
+
+    def test_the_hour_that_needs_an_offer_pays_for_all_its_hours(self, service):
+        assert cleared([(service, 200, 10, {"hours": (0, 1)})], {(0, service): 100, (1, service): 50})[1] == [20, 0]
+
+    def test_what_a_longer_offer_makes_needless_is_not_bought(self, service):
+        offers = [(service, 100, 3), (service, 100, 5, {"hours": (0, 1)})]
+        assert cleared(offers, {(0, service): 100, (1, service): 100})[:2] == (near({"O1": 200}), [3, 7])
+
+
+def test_reg_down_takes_a_cheap_block_though_least_cost_would_not():
+    block = {"block": "fixed_quantity"}
+    offers = [("reg_down", 60, 1, block), ("reg_down", 100, 2, block), ("reg_down", 100, 50)]
+    assert cleared(offers, {(0, "reg_down"): 100})[:2] == (near({"O0": 60, "O2": 40}), [50])
+
+
+@pytest.mark.parametrize(("own_cap", "bought_mw"), [({}, 0), ({"swcap": 3000}, 10)])
+def test_the_early_cap_holds_unless_the_market_has_its_own(own_cap, bought_mw):
+    hour = "2011-01-31 18:00"
+    given = market([("rrs", 10, 2500, {"first_hour": hour, "last_hour": hour})], {(0, "rrs"): 10}, hour=hour)
+    assert sced.sasm(given | own_cap | {"award_time": "2011-01-31 17:00"}).prices.bought_mw[0] == bought_mw
+
+
+@pytest.mark.parametrize(("submitted", "rejected"), [("16:59", 0), ("17:00", 1)])
+def test_without_a_deadline_an_offer_must_arrive_before_the_award(submitted, rejected):
+    offers = [("rrs", 10, 5, {"submitted": f"2012-07-31 {submitted}"})]
+    assert len(cleared(offers, {(0, "rrs"): 10})[2].rejected) == rejected
