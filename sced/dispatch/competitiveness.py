@@ -1,5 +1,6 @@
 """The Constraint Competitiveness Test (Protocols 3.19)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -37,7 +38,12 @@ class HourSoFar:
     """Failed constraints and flagged resources, which stay so to the end of the hour."""
 
     failed: frozenset[int] = frozenset()
-    flags: dict[int, Flag] = field(default_factory=dict)
+    flags: dict[int, dict[int, Flag]] = field(default_factory=dict)
+    """By the resource's position, then by the constraint's key."""
+
+    def flags_of(self, at: int) -> list[Flag]:
+        """A resource's flags, starting with the constraint that it relieves most."""
+        return sorted(self.flags.get(at, {}).values(), key=lambda flag: (round(flag.shift_factor, 9), flag.key))
 
 
 class Owners(NamedTuple):
@@ -84,7 +90,7 @@ def competitiveness_test(
     factors, idle_mw = grid.rows(keys)
     direction, excess_mw = grid.grid.direction(keys, flow_mw), grid.grid.excess_mw(keys, flow_mw)
     verdicts: list[Verdict] = []
-    flags: dict[int, Flag] = {}
+    flags = {at: dict(own) for at, own in earlier.flags.items()}
     for at, key in enumerate(keys.tolist()):
         sign = direction[at]
         shift_factor = sign * factors[at] * fleet.on_line
@@ -105,17 +111,10 @@ def competitiveness_test(
             )
         )
         if not competitive:
-            _flag(
-                flags=flags,
-                key=key,
-                shift_factor=shift_factor,
-                shares=shares,
-                pivotal=pivotal,
-                owners=owners,
-                rules=rules,
-            )
+            for resource, reason in _suspects(shift_factor, shares, pivotal, owners, rules):
+                flags.setdefault(resource, {})[key] = Flag(key, float(shift_factor[resource]), reason)
     failed = {verdict.key for verdict in verdicts if not verdict.competitive}
-    return verdicts, HourSoFar(earlier.failed | failed, earlier.flags | flags)
+    return verdicts, HourSoFar(earlier.failed | failed, flags)
 
 
 def import_side(shift_factor: Floats, rules: Rules) -> Mask:
@@ -161,15 +160,13 @@ def _failures(eci: float, pivotal: list[str], largest: float, failed_earlier: bo
     return [failure for failure, found in tests.items() if found]
 
 
-def _flag(
-    flags: dict[int, Flag], key: int, shift_factor: Floats, shares: Floats, pivotal: Mask, owners: Owners, rules: Rules
-) -> None:
-    """Flag the import-side resources of pivotal and large owners. Each keeps the constraint it relieves most."""
+def _suspects(
+    shift_factor: Floats, shares: Floats, pivotal: Mask, owners: Owners, rules: Rules
+) -> Iterator[tuple[int, str]]:
+    """The import-side resources of pivotal and large owners, each with the reason to flag it."""
     suspect = pivotal | (shares > rules.cct_owner_share_percent + _ROUNDING)
-    for at in np.flatnonzero(
-        suspect[owners.of_resource] & (-shift_factor > rules.cct_shift_factor + _ROUNDING)
-    ).tolist():
-        if at not in flags or shift_factor[at] < flags[at].shift_factor - _ROUNDING:
-            owner = owners.of_resource[at]
-            reason = "is pivotal" if pivotal[owner] else f"has {number(shares[owner], 1)}% of the import-side weight"
-            flags[at] = Flag(key, float(shift_factor[at]), f"its owner {reason}")
+    relieves = -shift_factor > rules.cct_shift_factor + _ROUNDING
+    for at in np.flatnonzero(suspect[owners.of_resource] & relieves).tolist():
+        owner = owners.of_resource[at]
+        reason = "is pivotal" if pivotal[owner] else f"has {number(shares[owner], 1)}% of the import-side weight"
+        yield at, f"its owner {reason}"

@@ -11,6 +11,7 @@ import pandas as pd
 
 from sced.basics.arrays import Floats
 from sced.basics.errors import Notice
+from sced.dispatch.fuel_prices import DailyFuelPrice
 from sced.dispatch.loads import Loads
 from sced.grid.given import Given, GivenTimetable
 from sced.model.case import Case
@@ -31,6 +32,8 @@ class Conditions:
     minutes: float
     """How long its prices and base points hold."""
     minutes_since_last: float
+    minutes_to_next: float
+    """Infinite for the last run."""
     resources: list[Resource]
     telemetered_mw: list[float | None]
     overrides: dict[int, dict[str, Any]]
@@ -44,6 +47,11 @@ class Conditions:
     non_spin_deployed: bool = False
     given: Given | None = None
     """The constraints given as shift factors, if the case has any."""
+
+    @property
+    def after_gap(self) -> bool:
+        """Whether the last run stopped holding before this one, so that regulation and clocks start afresh."""
+        return self.minutes_since_last > _LONGEST_RUN_MINUTES
 
 
 class Timetable:
@@ -72,7 +80,8 @@ class Timetable:
                     (self._position[name], f"{service}_mw", mw)
                 )
         self._gaps = [(b - a).total_seconds() / 60 for a, b in zip(case.times, case.times[1:], strict=False)]
-        self.notices = self.loads.notices + self._spacing_notices()
+        self.fip, self._fop = DailyFuelPrice(case, "fip"), DailyFuelPrice(case, "fop")
+        self.notices = self.loads.notices + self._spacing_notices() + self.fip.notices + self._fop.notices
 
     def _spacing_notices(self) -> list[Notice]:
         uneven = [at for at, gap in enumerate(self._gaps) if abs(gap - self._rules.run_minutes) > 1]
@@ -85,7 +94,7 @@ class Timetable:
         return [Notice("timing", self._case.times[uneven[0]].isoformat(), message)]
 
     def conditions(self, run: int) -> Conditions:
-        time, settings = self.times[run], self._case.settings
+        time = self.times[run]
         resources = self._with_capacity_factors(time)
         standing_mw = cell_values(self._case.resources.telemetered_mw) if run == 0 else [None] * len(resources)
         if time in self._telemetry_rows:
@@ -96,19 +105,25 @@ class Timetable:
         for at, responsibility, mw in self._awards.get(time.timestamp() // 3600, []) if time else []:
             held: dict[str, Any] = {responsibility: getattr(resources[at], responsibility) + mw}
             resources[at] = resources[at]._replace(**held)
-        gap = self._gaps[min(run, len(self._gaps) - 1)] if self._gaps else np.inf
-        fuel: dict[str, Any] = {"fip": settings.fip, "fop": settings.fop}
+        gap = self._gaps[run] if run < len(self._gaps) else np.inf
+        fuel: dict[str, Any] = {"fip": self.fip.for_blank_run(time), "fop": self._fop.for_blank_run(time)}
         return Conditions(
             time=time,
             minutes=gap if gap <= _LONGEST_RUN_MINUTES else self._rules.run_minutes,
             minutes_since_last=self._gaps[run - 1] if run else self._rules.run_minutes,
+            minutes_to_next=gap,
             resources=resources,
             telemetered_mw=standing_mw,
-            overrides=self._overrides.get(None, {}) | self._overrides.get(time, {}),
+            overrides=self._overrides_at(time),
             load_mw=self.loads.at(time),
             given=self._given.at(run) if self._given else None,
             **fuel | self._intervals.get(time, {}),
         )
+
+    def _overrides_at(self, time: pd.Timestamp | None) -> dict[int, dict[str, Any]]:
+        """A run's override changes only what it gives; the rest of a standing one stays."""
+        standing, own = self._overrides.get(None, {}), self._overrides.get(time, {})
+        return {at: standing.get(at, {}) | own.get(at, {}) for at in standing | own}
 
     def _with_capacity_factors(self, time: pd.Timestamp | None) -> list[Resource]:
         """The standing resources, with capacity factors worked out from monthly output where none is given.

@@ -31,6 +31,9 @@ class Carry:
     base_point_mw: list[float] | None = None
     cumulative_regulation_mwh: float = 0.0
     hour: HourSoFar = field(default_factory=HourSoFar)
+    default_schedules_mw: dict[int, float] = field(default_factory=dict)
+    drift_mw: float = 0.0
+    """How far total output is taken to stand from the base points by the next run, where telemetry does not say."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,11 @@ class Run:
     @property
     def lmp(self) -> Floats:
         return np.add(*self.lmp_parts)
+
+    @cached_property
+    def reference_lmp(self) -> Floats:
+        steps = self.steps
+        return self.lmp if steps.reference is steps.final else np.add(*lmps(self.grid, steps.reference))
 
     @property
     def imbalance_mw(self) -> Floats:
@@ -88,10 +96,11 @@ class ConsecutiveRuns:
 
     def dispatch(self, conditions: Conditions, carry: Carry, rules: Rules) -> Run:
         """The run that follows `carry`."""
-        fleet = self.fleets.fleet(conditions, carry.base_point_mw, rules)
-        grid = LoadedGrid(
-            self.grid.with_given(conditions.given), self._loads_to_serve(conditions, carry, rules), fleet.on_line
-        )
+        cumulative_mwh = 0.0 if conditions.after_gap else carry.cumulative_regulation_mwh
+        feedback_mw = regulation.regulation_feedback_mw(cumulative_mwh, conditions.minutes, rules)
+        fleet = self.fleet(conditions, carry, rules)
+        load_mw = self.loads_to_serve(conditions, carry, feedback_mw)
+        grid = LoadedGrid(self.grid.with_given(conditions.given), load_mw, fleet.on_line)
         hour = carry.hour if self._same_hour_as_last(carry.runs_done) else HourSoFar()
         dispatched = partial(
             two_steps, grid=grid, side_rows=self._side_rows, hour=hour, rules=rules, options=self._options
@@ -100,12 +109,20 @@ class ConsecutiveRuns:
         output_mw, without_overrides_mw = steps.final.output_mw, None
         self._require_side_constraints_met(output_mw)
         if conditions.overrides:
-            free = self.fleets.fleet(replace(conditions, overrides={}), carry.base_point_mw, rules)
+            free = self.fleet(replace(conditions, overrides={}), carry, rules)
             without_overrides_mw = dispatched(free, last=steps).final.output_mw
-        regulation_mw = self._regulation_mw(conditions, carry.runs_done, output_mw.sum())
-        cumulative_mwh = carry.cumulative_regulation_mwh + regulation_mw * conditions.minutes / 60
+        regulation_mw, drift_mw = self._regulation_mw(
+            conditions, carry.runs_done, output_mw.sum(), demand_mw=load_mw.sum(), feedback_mw=feedback_mw
+        )
         notices = fleet.notices if carry.runs_done else self.notices + fleet.notices
-        carry = Carry(carry.runs_done + 1, output_mw.tolist(), cumulative_mwh, steps.hour)
+        carry = Carry(
+            runs_done=carry.runs_done + 1,
+            base_point_mw=output_mw.tolist(),
+            cumulative_regulation_mwh=cumulative_mwh + regulation_mw * conditions.minutes / 60,
+            hour=steps.hour,
+            default_schedules_mw=fleet.default_schedules_mw,
+            drift_mw=drift_mw,
+        )
         return Run(
             conditions=conditions,
             rules=rules,
@@ -119,18 +136,25 @@ class ConsecutiveRuns:
             notices=notices,
         )
 
-    def _loads_to_serve(self, conditions: Conditions, carry: Carry, rules: Rules) -> Floats:
+    def fleet(self, conditions: Conditions, carry: Carry, rules: Rules) -> Fleet:
+        return self.fleets.fleet(conditions, carry.base_point_mw, rules, carry.default_schedules_mw)
+
+    def loads_to_serve(self, conditions: Conditions, carry: Carry, feedback_mw: float) -> Floats:
         demand_mw = conditions.load_mw.sum()
         if self._case.settings.demand == "generation":
-            demand_mw = regulation.telemetered_generation_mw(conditions, carry.base_point_mw)
-        demand_mw += regulation.regulation_feedback_mw(carry.cumulative_regulation_mwh, conditions.minutes, rules)
-        return regulation.scaled_loads(conditions.load_mw, demand_mw)
+            demand_mw = regulation.telemetered_generation_mw(conditions, carry.base_point_mw, carry.drift_mw)
+        return regulation.scaled_loads(conditions.load_mw, demand_mw + feedback_mw)
 
-    def _regulation_mw(self, conditions: Conditions, run: int, base_points_mw: float) -> float:
+    def _regulation_mw(
+        self, conditions: Conditions, run: int, base_points_mw: float, *, demand_mw: float, feedback_mw: float
+    ) -> tuple[float, float]:
+        """The regulation deployed over the run, and the drift that it hands to the next."""
         if conditions.regulation_mw is not None or self._case.settings.regulation == "given":
-            return conditions.regulation_mw or 0.0
+            given_mw = conditions.regulation_mw or 0.0
+            return given_mw, given_mw - feedback_mw
         next_load_mw = self.timetable.loads.at(self.timetable.times[run : run + 2][-1]).sum()
-        return float(regulation.simulated_regulation_mw(conditions.load_mw.sum(), next_load_mw, base_points_mw))
+        unserved_mw = float(regulation.mean_load_mw(conditions, next_load_mw) - base_points_mw)
+        return regulation.simulated_regulation_mw(unserved_mw, demand_mw - base_points_mw, feedback_mw), unserved_mw
 
     def _same_hour_as_last(self, run: int) -> bool:
         return run > 0 and len({time.timestamp() // 3600 for time in self._case.times[run - 1 : run + 1]}) == 1

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,20 +11,18 @@ import numpy as np
 from sced.basics.arrays import Floats, Mask
 from sced.basics.errors import Findings, Notice, Problem
 from sced.dispatch.conditions import Conditions
+from sced.dispatch.submitted_offers import submitted_offers
 from sced.model.case import Case
-from sced.model.curve import Point
 from sced.model.resource import NOT_DISPATCHED, Resource
 from sced.model.rules import Rules
-from sced.offers.dispatch_limits import dispatch_limits
+from sced.offers.dispatch_limits import NO_OVERRIDE, Override, dispatch_limits, overridden, undispatched_output
 from sced.offers.mitigation import PairedCurves
-from sced.offers.proxy import FROM_TELEMETRY
+from sced.offers.proxy import FROM_TELEMETRY, takes_default_schedule
 from sced.offers.resource_curves import CurveInputs, ResourceCurves, resource_curves
-from sced.offers.submitted import Offer, offers_in_force
+from sced.offers.submitted import offers_in_force
 from sced.solver.supply import Supply
 from sced.tables.cell_faults import cell_problem
 from sced.tables.frames import row_tuples
-
-_OFFER_FIELDS = ("curve", "start", "end", "expires")
 
 
 @dataclass(frozen=True)
@@ -36,6 +34,9 @@ class Fleet:
     hdl_mw: Floats
     caps: PairedCurves
     """The proxy curves, each paired with its Mitigated Offer Cap."""
+    default_schedules_mw: dict[int, float]
+    """The Output Schedules given for want of an offer, by position. Each stands until there is one (6.4.3)."""
+    override_notices: list[Notice]
 
     @property
     def resources(self) -> list[Resource]:
@@ -52,7 +53,7 @@ class Fleet:
 
     @property
     def notices(self) -> list[Notice]:
-        return [notice for curves in self.curves for notice in curves.notices]
+        return [notice for curves in self.curves for notice in curves.notices] + self.override_notices
 
 
 class FleetBuilder:
@@ -71,35 +72,57 @@ class FleetBuilder:
         self._rules: Rules | None = None
         self._built: dict[int, tuple[tuple, ResourceCurves]] = {}
 
-    def fleet(self, conditions: Conditions, last_mw: Sequence[float] | None, rules: Rules) -> Fleet:
+    def fleet(
+        self,
+        conditions: Conditions,
+        last_mw: Sequence[float] | None,
+        rules: Rules,
+        default_schedules_mw: Mapping[int, float] | None = None,
+    ) -> Fleet:
         """A resource without telemetry starts from its last base point."""
         if rules != self._rules:
             self._rules, self._built = rules, {}
-        fleet, limits_mw, findings = [], [], Findings()
+        fleet, limits_mw, schedules_mw, findings = [], [], dict(default_schedules_mw or {}), Findings()
         for at, (resource, output_mw) in enumerate(zip(conditions.resources, conditions.telemetered_mw, strict=True)):
             minutes = rules.run_minutes
             if output_mw is None and last_mw is not None:
                 output_mw, minutes = last_mw[at], conditions.minutes_since_last
-            manual = {key: value for key, value in conditions.overrides.get(at, {}).items() if key != "comment"}
-            ldl_mw, hdl_mw = dispatch_limits(resource._replace(**manual) if manual else resource, output_mw, minutes)
-            curves = self._curves(
-                at=at, conditions=conditions, output_mw=output_mw, ldl_mw=ldl_mw, hdl_mw=hdl_mw, rules=rules
-            )
-            if curves.rule == "held":
-                ldl_mw = hdl_mw = output_mw or 0.0
+            manual = _manual_limits(conditions, at, findings) if at in conditions.overrides else NO_OVERRIDE
+            limits = dispatch_limits(resource, output_mw, minutes, manual)
+            schedule_mw = output_mw
+            if resource.status in NOT_DISPATCHED and output_mw is not None:
+                schedule_mw = undispatched_output(resource, output_mw, minutes)
+            elif at in schedules_mw and takes_default_schedule(resource):
+                schedule_mw = schedules_mw[at]
+            curves = self._curves(at, conditions, schedule_mw, limits, rules)
+            if curves.rule == "held" and schedule_mw is not None:
+                limits = overridden(schedule_mw, schedule_mw, manual)
+                curves = self._curves(at, conditions, schedule_mw, limits, rules)
+            if curves.rule == "default_schedule" and schedule_mw is not None:
+                schedules_mw[at] = schedule_mw
+            elif curves.submitted or resource.output_schedule_mw is not None:
+                schedules_mw.pop(at, None)
             if resource.on_line:
                 self._check(at, curves, output_mw, conditions, findings)
             fleet.append(curves)
-            limits_mw.append((ldl_mw, hdl_mw))
+            limits_mw.append(limits)
         findings.raise_problems()
-        ldl, hdl = np.array(limits_mw).T.copy()
-        return Fleet(fleet, ldl, hdl, PairedCurves.of([curves.paired_with_cap for curves in fleet]))
+        ldl_mw, hdl_mw = np.array(limits_mw).T.copy()
+        return Fleet(
+            curves=fleet,
+            ldl_mw=ldl_mw,
+            hdl_mw=hdl_mw,
+            caps=PairedCurves.of([curves.paired_with_cap for curves in fleet]),
+            default_schedules_mw=schedules_mw,
+            override_notices=findings.notices,
+        )
 
     def _curves(
-        self, at: int, conditions: Conditions, output_mw: float | None, ldl_mw: float, hdl_mw: float, rules: Rules
+        self, at: int, conditions: Conditions, output_mw: float | None, limits_mw: tuple[float, float], rules: Rules
     ) -> ResourceCurves:
-        resource = conditions.resources[at]
-        offers = offers_in_force(self._offers[at], conditions.time) if self._timed[at] else self._offers[at]
+        resource, offers, (ldl_mw, hdl_mw) = conditions.resources[at], self._offers[at], limits_mw
+        if self._timed[at]:
+            offers = offers_in_force(offers, conditions.time, resource.qse)
         range_mw = (min(resource.lsl_mw, ldl_mw), max(resource.hsl_mw, hdl_mw))
         inputs = (resource, offers, self._heat_rates[at], conditions.fip, conditions.fop, range_mw)
         built = self._built.get(at)
@@ -131,16 +154,14 @@ class FleetBuilder:
                     findings.problems.append(cell_problem(offers, row, "price", str(notice), "Correct the offer."))
 
 
-def submitted_offers(case: Case) -> dict[str, list[Offer]]:
-    """Each resource's offers. Rows with the same kind of curve and the same times are one offer."""
-    points: dict[tuple, list[Point]] = {}
-    shares: dict[tuple, tuple] = {}
-    keys = row_tuples(case.offers, ["resource", *_OFFER_FIELDS])
-    for key, row in zip(keys, row_tuples(case.offers, ["mw", "price", "fip_percent", "fop_percent"]), strict=True):
-        points.setdefault(key, []).append(row[:2])
-        if row[2:] != (None, None):
-            shares[key] = row[2:]
-    offers: dict[str, list[Offer]] = {}
-    for key, own in points.items():
-        offers.setdefault(key[0], []).append(Offer(tuple(sorted(own)), *key[1:], *shares.get(key, ())))
-    return offers
+def _manual_limits(conditions: Conditions, at: int, findings: Findings) -> Override:
+    """The resource's override in this run, with a notice if it cannot be obeyed."""
+    resource, row = conditions.resources[at], conditions.overrides[at]
+    manual = Override(row.get("ldl_mw"), row.get("hdl_mw"))
+    if not resource.on_line and manual != NO_OVERRIDE:
+        message = f"its status is {resource.status}, so it stays at zero whatever its manual override says"
+        findings.notices.append(Notice("override", resource.resource, message))
+    elif manual.ldl_mw is not None and manual.hdl_mw is not None and manual.ldl_mw > manual.hdl_mw:
+        message = f"its manual LDL of {manual.ldl_mw:g} is above its manual HDL, so it is held at {manual.hdl_mw:g} MW"
+        findings.notices.append(Notice("override", resource.resource, message))
+    return manual

@@ -7,18 +7,24 @@ from sced.basics.errors import InputError, Problem
 from sced.dispatch.conditions import Conditions
 from sced.model.rules import Rules
 
+_ROUNDING_MW = 1e-5
 
-def telemetered_generation_mw(conditions: Conditions, last_mw: Sequence[float] | None) -> float:
-    """The total output of on-line resources; one without telemetry is at its last base point."""
-    outputs = {
-        resource.resource: last_mw[at] if mw is None and last_mw else mw
-        for at, (resource, mw) in enumerate(zip(conditions.resources, conditions.telemetered_mw, strict=True))
-        if resource.on_line
-    }
-    if unknown := [name for name, mw in outputs.items() if mw is None]:
-        message = f"demand is total generation, but {len(unknown)} resources, such as '{unknown[0]}', have no telemetry"
+
+def telemetered_generation_mw(conditions: Conditions, last_mw: Sequence[float] | None, drift_mw: float) -> float:
+    """The total output of on-line resources.
+
+    One without telemetry is at its last base point. If there is any such, the total has moved by `drift_mw` since.
+    """
+    on_line = [at for at, resource in enumerate(conditions.resources) if resource.on_line]
+    unknown = [at for at in on_line if conditions.telemetered_mw[at] is None]
+    total_mw = sum(conditions.telemetered_mw[at] or 0.0 for at in on_line)
+    if not unknown:
+        return total_mw
+    if last_mw is None:
+        name = conditions.resources[unknown[0]].resource
+        message = f"demand is total generation, but {len(unknown)} resources, such as '{name}', have no telemetry"
         raise InputError(Problem(message, "Give their output in the first run.", "resources", column="telemetered_mw"))
-    return sum(mw or 0.0 for mw in outputs.values())
+    return total_mw + sum(last_mw[at] for at in unknown) + drift_mw
 
 
 def regulation_feedback_mw(cumulative_mwh: float, minutes: float, rules: Rules) -> float:
@@ -26,9 +32,20 @@ def regulation_feedback_mw(cumulative_mwh: float, minutes: float, rules: Rules) 
     return rules.regulation_feedback * cumulative_mwh / (minutes / 60)
 
 
-def simulated_regulation_mw(load_mw: float, next_load_mw: float, base_points_mw: float) -> float:
-    """The mean load over the run, which moves in a straight line to the next run's, less the base points."""
-    return (load_mw + next_load_mw) / 2 - base_points_mw
+def mean_load_mw(conditions: Conditions, next_load_mw: float) -> float:
+    """Over the time that the run holds, while the load moves in a straight line to the next run's."""
+    load_mw = float(conditions.load_mw.sum())
+    return load_mw + (next_load_mw - load_mw) * conditions.minutes / 2 / conditions.minutes_to_next
+
+
+def simulated_regulation_mw(unserved_mw: float, shortfall_mw: float, feedback_mw: float) -> float:
+    """The mean load less the base points, `unserved_mw`.
+
+    Regulation cannot make up a shortfall or a surplus: in that direction it only pays back the run's feedback.
+    """
+    if abs(shortfall_mw) <= _ROUNDING_MW:
+        return unserved_mw
+    return (min if shortfall_mw > 0 else max)(unserved_mw, 0.0 - feedback_mw)
 
 
 def scaled_loads(load_mw: Floats, demand_mw: float) -> Floats:

@@ -115,13 +115,13 @@ def _mitigation(settled: SettledRun, at: int) -> list[str]:
             f"if that lowers its LMP by more than {dollars(rules.impact_threshold)}.",
         }[rules.mitigation]
     ]
-    if rules.competitiveness_test and (flag := run.steps.hour.flags.get(at)):
+    for flag in run.steps.hour.flags_of(at):
         constraint = run.grid.grid.labels(np.array([flag.key]))[0]
         lines.append(
             f"It is flagged: its shift factor on {constraint} is {number(flag.shift_factor, 3)}, "
             f"and {flag.reason} (3.19)."
         )
-    elif rules.competitiveness_test:
+    if rules.competitiveness_test and at not in run.steps.hour.flags:
         lines.append("The competitiveness test did not flag it, so no cap applies (3.19).")
     change = (paired.price - paired.offers.price)[paired.offers.resource == at]
     for verb, most in (("lowered", -change.min()), ("raised", change.max())):
@@ -145,13 +145,17 @@ def _held_by(run: Run, at: int) -> str:
     status, price = curves.resource.status, run.steps.final.resource_price[at]
     if curves.proxy is None:
         return f"Its status is {status}, so it is not dispatched (6.5.7.3(1))."
-    if status in NOT_DISPATCHED or curves.rule == "held":
+    manual = run.conditions.overrides.get(at, {}).keys() - {"comment"}
+    if (status in NOT_DISPATCHED or curves.rule == "held") and not manual:
         cause = (
             "It has no offer or schedule"
             if curves.rule == "held" and status not in NOT_DISPATCHED
             else f"Its status is {status}"
         )
-        return f"{cause}, so it follows its telemetered output and not the price (6.5.7.3(1))."
+        ramps = status in ("STARTUP", "SHUTDOWN")
+        return (
+            f"{cause}, so it follows its telemetered output{' and its ramp,' * ramps} and not the price (6.5.7.3(1))."
+        )
     last, following = (prices[at] for prices in run.steps.step_2.supply.prices_around(mw, _SAME_MW))
     if np.isinf(last) and np.isinf(following):
         return f"It has no room to move: its LDL and HDL meet at {_limit_cause(run, at, 'hdl_mw')} (6.5.7.2)."
@@ -178,9 +182,10 @@ def _held_by(run: Run, at: int) -> str:
 
 def _limit_cause(run: Run, at: int, limit: str) -> str:
     resource, mw = run.fleet.curves[at].resource, getattr(run.fleet, limit)[at]
-    side = ("ldl_mw", "hdl_mw").index(limit)
+    side, manual = ("ldl_mw", "hdl_mw").index(limit), run.conditions.overrides.get(at, {})
+    held = resource.status in NOT_DISPATCHED or run.fleet.curves[at].rule == "held"
     causes = {
-        "a manual override": run.conditions.overrides.get(at, {}).get(limit),
+        "a manual override": manual.get(limit, manual.get(("hdl_mw", "ldl_mw")[side])),
         "the limit that the case gives": getattr(resource, limit),
         f"its {('LSL', 'HSL')[side]}": (resource.lsl_mw, resource.hsl_mw)[side],
         ("its LSL plus its Reg-Down", "its HSL less its ancillary services")[side]: ancillary_service_limits(resource)[
@@ -189,5 +194,5 @@ def _limit_cause(run: Run, at: int, limit: str) -> str:
     }
     return next(
         (cause for cause, value in causes.items() if value is not None and abs(value - mw) < _SAME_MW),
-        "as far as it can ramp",
+        "where it is held" if held else "as far as it can ramp",
     )

@@ -23,7 +23,12 @@ from sced.tables.conform import conform
 from sced.tables.frames import says_something
 
 # For each table that has grown, its last column in the first release.
-_LAST_FIRST_COLUMN = {"resources": "base_cost", "telemetry": "base_cost", "intervals": "non_spin_deployed"}
+_LAST_FIRST_COLUMN = {
+    "offers": "fop_percent",
+    "resources": "base_cost",
+    "telemetry": "base_cost",
+    "intervals": "non_spin_deployed",
+}
 
 
 class Case:

@@ -134,6 +134,7 @@ OFFERS = Schema(
         Column("expires", "time"),
         Column("qse", "text"),
         *_FUEL_SHARES,
+        Column("point", minimum=0),
     ),
 )
 HEAT_RATES = Schema(

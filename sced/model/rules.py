@@ -37,6 +37,7 @@ class Rules(BaseModel):
     proxy_step_mw: Positive
     proxy_step_price: NonNegative
     partial_offer_extension: Literal["swcap", "last-price"]
+    partial_offer_start: Literal["floor", "first-price"]
     renewable_proxy_price: Number | Literal["swcap"]
     ruc_offer_floor: Number | Literal["swcap"]
     rmr_offer_price: Literal["swcap", "voll"]

@@ -16,7 +16,7 @@ from sced.tables.conform import conform
 from sced.tables.schema import Column, Schema
 
 _POINT_HEADER = re.compile(r"(?:mw|price)(\d{1,6})(?:mwh?)?")
-_OFFER_COLUMNS = tuple(column for column in OFFERS.columns if column.name not in ("mw", "price"))
+_OFFER_COLUMNS = tuple(column for column in OFFERS.columns if column.name not in ("mw", "price", "point"))
 
 
 def real_points(mw: Floats, price: Floats) -> Mask:
@@ -39,7 +39,7 @@ def lengthened(offers: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     input_limits.require_at_most(count, input_limits.CURVE_POINTS, "points in a curve", offers.attrs.get("source", ""))
     mws = [Column(f"mw{number}", unit="MW") for number in range(1, count + 1)]
     prices = [replace(mw, name=mw.name.replace("mw", "price"), unit="$/MWh") for mw in mws]
-    key = ("resource", "curve", "start", "end", "expires")
+    key = ("resource", "curve", "start", "end", "expires", "qse")
     wide = conform(offers, Schema("offers", (*_OFFER_COLUMNS, *mws, *prices), key), findings)
     mw, price = (wide[[column.name for column in columns]].to_numpy() for columns in (mws, prices))
     for row, point in np.argwhere(np.isnan(mw) != np.isnan(price)):
@@ -50,4 +50,12 @@ def lengthened(offers: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     falls = (real & (mw < np.maximum.accumulate(np.where(real, mw, -np.inf), axis=1))).any(axis=1)
     report_rows(wide, falls, "mw1", "the MW fall along the row", "Put the points in MW order.", findings)
     long = wide[[column.name for column in _OFFER_COLUMNS]].iloc[np.nonzero(real)[0]]
-    return long.assign(mw=mw[real], price=price[real])
+    # Points keep their numbers only where sorting them would hide a fall in price.
+    dips = real & (price < np.maximum.accumulate(np.where(real, price, -np.inf), axis=1))
+    point = np.where(dips.any(axis=1)[:, None] & _repeats(mw, real), np.arange(1.0, count + 1), np.nan)
+    return long.assign(mw=mw[real], price=price[real], point=point[real])
+
+
+def _repeats(mw: Floats, real: Mask) -> Mask:
+    """A column of whether each row has two points at one MW."""
+    return (np.diff(np.sort(np.where(real, mw, np.nan)), axis=1) == 0).any(axis=1, keepdims=True)

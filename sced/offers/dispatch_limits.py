@@ -1,8 +1,19 @@
 """Dispatch limits (Protocols 6.5.7.2, 6.5.7.3(1))."""
 
 import math
+from typing import NamedTuple
 
 from sced.model.resource import NOT_DISPATCHED, Resource
+
+
+class Override(NamedTuple):
+    """An operator's manual limits. One left blank stays as computed."""
+
+    ldl_mw: float | None = None
+    hdl_mw: float | None = None
+
+
+NO_OVERRIDE = Override()
 
 
 def ancillary_service_limits(resource: Resource) -> tuple[float, float]:
@@ -12,17 +23,28 @@ def ancillary_service_limits(resource: Resource) -> tuple[float, float]:
     return lasl_mw, max(lasl_mw, resource.hsl_mw - held_mw)
 
 
-def dispatch_limits(resource: Resource, output_mw: float | None, minutes: float) -> tuple[float, float]:
+def dispatch_limits(
+    resource: Resource, output_mw: float | None, minutes: float, manual: Override = NO_OVERRIDE
+) -> tuple[float, float]:
     """LDL and HDL: what the resource can reach from `output_mw` in `minutes`, unless the case gives them."""
     if not resource.on_line:
         return 0.0, 0.0
     if resource.status in NOT_DISPATCHED and output_mw is not None:
         held_mw = undispatched_output(resource, output_mw, minutes)
-        return held_mw, held_mw
+        return overridden(held_mw, held_mw, manual)
     lasl_mw, hasl_mw = ancillary_service_limits(resource)
     lowest_mw, highest_mw = _within_ramp(resource, output_mw, minutes)
     ldl_mw = max(lowest_mw, lasl_mw) if resource.ldl_mw is None else resource.ldl_mw
     hdl_mw = min(highest_mw, hasl_mw) if resource.hdl_mw is None else resource.hdl_mw
+    return overridden(ldl_mw, hdl_mw, manual)
+
+
+def overridden(ldl_mw: float, hdl_mw: float, manual: Override) -> tuple[float, float]:
+    """A manual limit beats both computed ones. Where LDL still exceeds HDL, the resource is held at HDL."""
+    if manual.ldl_mw is not None:
+        ldl_mw, hdl_mw = manual.ldl_mw, max(hdl_mw, manual.ldl_mw)
+    if manual.hdl_mw is not None:
+        hdl_mw = manual.hdl_mw
     return min(ldl_mw, hdl_mw), hdl_mw
 
 

@@ -15,7 +15,7 @@ PROXY_RULES = {
     "renewable": "It is wind or solar without an offer: the floor until its last MW (6.5.7.3(3)).",
     "rmr": "It is a Reliability Must-Run unit: all its energy is at SWCAP (4.4.8).",
     "ruc": "It was committed by RUC: its energy is priced at or above the RUC floor (6.5.7.3(3)).",
-    "default_schedule": "It has no offer or schedule: its telemetered output is its schedule (6.4.3).",
+    "default_schedule": "It has no offer or schedule: its telemetered output when that began is its schedule (6.4.3).",
     "held": "It has no offer or schedule, and is held at its telemetered output (6.4.3).",
 }
 FROM_TELEMETRY = ("default_schedule", "held")
@@ -52,8 +52,13 @@ def proxy_curve(resource: Resource, offers: Mapping[str, Curve], output_mw: floa
         return Proxy("output_schedule", output_schedule_curve(resource, schedule_mw, rules))
     if output_mw is None:
         return None
-    held = resource.dsr or resource.category == "qf" or resource.status in NOT_DISPATCHED
-    return Proxy("held" if held else "default_schedule", output_schedule_curve(resource, output_mw, rules))
+    rule = "default_schedule" if takes_default_schedule(resource) else "held"
+    return Proxy(rule, output_schedule_curve(resource, output_mw, rules))
+
+
+def takes_default_schedule(resource: Resource) -> bool:
+    """Whether, with no offer or schedule, it is given one (6.4.3). The others are held."""
+    return not (resource.dsr or resource.category == "qf" or resource.status in NOT_DISPATCHED)
 
 
 def flat_curve(resource: Resource, price: float) -> Curve:
@@ -78,7 +83,7 @@ def renewable_curve(resource: Resource, rules: Rules) -> Curve:
 
 
 def extended_curve(resource: Resource, offer: Curve, rules: Rules) -> Curve:
-    """An offer extended down to LSL at the floor, and up to HSL at SWCAP or its last price (NPRR662)."""
+    """An offer extended to LSL at the floor or its first price, and to HSL at SWCAP or its last (NPRR662)."""
     if offer.mw[0] <= resource.lsl_mw and offer.mw[-1] >= resource.hsl_mw:
         return offer
     points = offer.points
@@ -120,6 +125,8 @@ def _clipped(resource: Resource, schedule_mw: float) -> float:
 
 def _down_to_floor(resource: Resource, first: Point, rules: Rules) -> list[Point]:
     mw, price = first
+    if rules.partial_offer_start == "first-price":
+        return [(resource.lsl_mw, price)] if resource.lsl_mw < mw else []
     points = [(resource.lsl_mw, min(rules.offer_floor, price))] if resource.lsl_mw < mw else []
     if mw - rules.proxy_step_mw > resource.lsl_mw:
         points.append((mw - rules.proxy_step_mw, min(rules.offer_floor + rules.proxy_step_price, price)))

@@ -14,7 +14,7 @@ from sced.model.rules import Rules
 from sced.offers import cap
 from sced.offers.cap import FuelPrices
 from sced.offers.mitigation import pair
-from sced.offers.proxy import FROM_TELEMETRY, dsr_curves_cross, flat_curve, proxy_curve
+from sced.offers.proxy import dsr_curves_cross, flat_curve, proxy_curve
 from sced.offers.submitted import Offer, broken_offer_rules
 
 
@@ -55,6 +55,7 @@ class ResourceCurves:
 
 
 def resource_curves(inputs: CurveInputs, output_mw: float | None, rules: Rules) -> ResourceCurves:
+    """`output_mw` is the schedule that it gets if it has neither an offer nor a schedule of its own."""
     resource = inputs.resource
     floor = cap.mitigated_offer_floor(resource, rules)
     notices: list[Notice] = []
@@ -73,12 +74,10 @@ def resource_curves(inputs: CurveInputs, output_mw: float | None, rules: Rules) 
             paired_with_cap=pair(None, None),
             notices=notices,
         )
-    if proxy.rule in FROM_TELEMETRY and resource.status not in NOT_DISPATCHED:
-        use = "it is held at" if proxy.rule == "held" else "its schedule is"
-        message = f"no valid offer and no Output Schedule, so {use} its telemetered output (6.4.3)"
-        notices.append(Notice("default", resource.resource, message))
+    notices += _no_offer_notices(resource, proxy.rule)
     for offer in inputs.offers:
-        if offer.curve in submitted and (offer.fip_percent, offer.fop_percent) != (None, None):
+        counts = offer.curve in submitted and offer.sold_by(resource.qse)
+        if counts and (offer.fip_percent, offer.fop_percent) != (None, None):
             resource = resource._replace(fip_percent=offer.fip_percent, fop_percent=offer.fop_percent)
     heat_rates = _heat_rates(resource, inputs.heat_rates, rules, notices)
     needs_oil = heat_rates is not None and cap.fuel_shares(resource)[1] > 0
@@ -104,6 +103,28 @@ def resource_curves(inputs: CurveInputs, output_mw: float | None, rules: Rules) 
     )
 
 
+def _no_offer_notices(resource: Resource, rule: str) -> list[Notice]:
+    uses = {
+        "held": "it is held at its telemetered output",
+        "default_schedule": "its schedule is its telemetered output",
+        "renewable": "it is offered at the floor until its last MW",
+    }
+    if rule not in uses or resource.status in NOT_DISPATCHED:
+        return []
+    lacks = "and no Output Schedule" if resource.output_schedule_mw is None else "and wind and solar follow no schedule"
+    return [Notice("default", resource.resource, f"no valid offer {lacks}, so {uses[rule]} (6.4.3)")]
+
+
+def broken_rules(resource: Resource, offer: Offer, rules: Rules) -> list[str]:
+    """Each reason that this offer cannot count for this resource."""
+    broken = broken_offer_rules(offer.points, rules, resource.offer_floor, resource.offer_cap)
+    if not offer.sold_by(resource.qse):
+        broken.append(f"it comes from '{offer.qse}', but the resource's QSE is '{resource.qse}' (4.4.9.3.1)")
+    if offer.curve != "energy" and not (resource.dsr and resource.output_schedule_mw is not None):
+        broken.append("only a Dynamically Scheduled Resource with a schedule may submit it (6.4.3)")
+    return broken
+
+
 def rejection(resource: Resource, kind: str, broken: list[str]) -> Notice:
     return Notice("rejected", resource.resource, f"{kind} offer rejected: {'; '.join(broken)}")
 
@@ -114,10 +135,7 @@ def _valid_offers(
     """The offers that break no rule, by kind. The others are rejected, not clipped."""
     valid = {}
     for offer in offers:
-        broken = broken_offer_rules(offer.points, rules, resource.offer_floor, resource.offer_cap)
-        if offer.curve != "energy" and not (resource.dsr and resource.output_schedule_mw is not None):
-            broken.append("only a Dynamically Scheduled Resource with a schedule may submit it (6.4.3)")
-        if broken:
+        if broken := broken_rules(resource, offer, rules):
             notices.append(rejection(resource, offer.curve, broken))
         else:
             valid[offer.curve] = Curve(offer.points)

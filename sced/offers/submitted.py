@@ -13,7 +13,7 @@ _ROUNDING_MW = 1e-9
 
 
 class Offer(NamedTuple):
-    """A curve as submitted, with its points in MW order. It may break the rules."""
+    """A curve as submitted, with its points in their numbered order, or else in MW order. It may break the rules."""
 
     points: tuple[Point, ...]
     curve: str = "energy"
@@ -22,6 +22,11 @@ class Offer(NamedTuple):
     expires: datetime | None = None
     fip_percent: float | None = None
     fop_percent: float | None = None
+    qse: str | None = None
+
+    def sold_by(self, qse: str | None) -> bool:
+        """Whether it comes from this QSE, as far as is known."""
+        return qse is None or self.qse in (None, qse)
 
     def in_force(self, time: datetime | None) -> bool:
         """From its start up to, but not including, its end and its expiry."""
@@ -31,15 +36,18 @@ class Offer(NamedTuple):
         return started and all(stop is None or time < stop for stop in (self.end, self.expires))
 
 
-def offers_in_force(offers: Iterable[Offer], time: datetime | None) -> tuple[Offer, ...]:
-    """One offer for each kind of curve. Of several, the last to start wins, then the first to stop."""
+def offers_in_force(offers: Iterable[Offer], time: datetime | None, qse: str | None = None) -> tuple[Offer, ...]:
+    """One offer for each kind of curve. Of several, the last to start wins, then the first to stop.
+
+    Another QSE's offer displaces none of the resource's own: it is kept beside them, to be rejected.
+    """
 
     def precedence(offer: Offer) -> tuple[float, ...]:
         stops = (-stop.timestamp() if stop else -float("inf") for stop in (offer.end, offer.expires))
         return offer.start.timestamp() if offer.start else -float("inf"), *stops
 
     current = sorted((offer for offer in offers if offer.in_force(time)), key=precedence)
-    return tuple({offer.curve: offer for offer in current}.values())
+    return tuple({(offer.curve, offer.sold_by(qse) or offer.qse): offer for offer in current}.values())
 
 
 def broken_offer_rules(
@@ -49,6 +57,11 @@ def broken_offer_rules(
     broken = [
         f"the price falls from {dollars(before)} to {dollars(after)} at {mw:g} MW (4.4.9.3.1)"
         for (_, before), (mw, after) in pairwise(points)
+        if after < before
+    ][:1]
+    broken += [
+        f"the MW fall from {before:g} to {after:g} (4.4.9.3.1)"
+        for (before, _), (after, _) in pairwise(points)
         if after < before
     ][:1]
     if not rules.enforce_offer_limits:

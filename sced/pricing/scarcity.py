@@ -6,27 +6,17 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from pandas.tseries import holiday
-from pandas.tseries.offsets import Day
 
+from sced.basics.business_days import holidays, price_sources
 from sced.basics.clock import CENTRAL
 from sced.basics.errors import Notice
 from sced.model.rules import Rules
-from sced.pricing.offer_cap import PeakerNetMargin, hcap, lcap, peaking_operating_cost
+from sced.offers.swcap import hcap
+from sced.pricing.offer_cap import PeakerNetMargin, lcap, peaking_operating_cost
 from sced.pricing.settlement import INTERVAL_SECONDS
 
 _INTERVAL = pd.Timedelta(seconds=INTERVAL_SECONDS)
 _USUAL_FIP_GAP_DAYS = 5
-_HOLIDAYS = [
-    holiday.Holiday("New Year's Day", month=1, day=1, observance=holiday.nearest_workday),
-    holiday.USMartinLutherKingJr,
-    holiday.USMemorialDay,
-    holiday.Holiday("Independence Day", month=7, day=4, observance=holiday.nearest_workday),
-    holiday.USLaborDay,
-    holiday.USThanksgivingDay,
-    holiday.Holiday("Day after Thanksgiving", month=11, day=1, offset=[holiday.USThanksgivingDay.offset, Day()]),
-    holiday.Holiday("Christmas Day", month=12, day=25, observance=holiday.nearest_workday),
-]
 
 
 @dataclass(frozen=True)
@@ -78,7 +68,7 @@ def track_scarcity(
 def fuel_index_prices(published: pd.Series, first: date, last: date) -> tuple[np.ndarray, list[Notice]]:
     """Each day's FIP: its own, else the next published day's, else the latest earlier one."""
     days, published = pd.date_range(first, last), published.sort_index()
-    source = published.index.searchsorted(days).clip(max=len(published) - 1)
+    source = price_sources(pd.DatetimeIndex(published.index), days)
     far = days[abs((published.index[source] - days).days) > _USUAL_FIP_GAP_DAYS]
     message = f"{len(far)} days take a price published more than {_USUAL_FIP_GAP_DAYS} days away, the first being "
     return published.to_numpy()[source], [Notice("fip", "FIP", message + str(day.date())) for day in far[:1]]
@@ -86,8 +76,8 @@ def fuel_index_prices(published: pd.Series, first: date, last: date) -> tuple[np
 
 def posting_dates(days: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """The next business day after each."""
-    closed = holiday.AbstractHolidayCalendar(rules=_HOLIDAYS).holidays(days[0], days[-1] + timedelta(days=10))
-    after = np.busday_offset(days.to_numpy("datetime64[D]"), 1, "backward", holidays=closed.to_numpy("datetime64[D]"))
+    closed = holidays(days[0], days[-1] + timedelta(days=10))
+    after = np.busday_offset(days.to_numpy("datetime64[D]"), 1, "backward", holidays=closed)
     return pd.DatetimeIndex(after)
 
 

@@ -7,6 +7,7 @@ from sced.basics.errors import Notice
 from sced.basics.money import dollars
 from sced.dispatch.consecutive import Run
 from sced.dispatch.fleet import Fleet
+from sced.simulation.price_notices import price_notices
 from sced.solver.supply import Supply
 
 ROUNDING = 1e-5
@@ -44,18 +45,7 @@ def offer_costs(fleet: Fleet, output_mw: Floats) -> Floats:
 
 def run_notices(run: Run) -> list[Notice]:
     """The notices on the run's input, and a warning wherever a price is not set by offers alone."""
-    grid, final, imbalance_mw = run.grid, run.steps.final, run.imbalance_mw
-    warnings = [
-        Notice("penalty", "power balance", f"{cause}, so a penalty sets the price")
-        for cause, amount_mw in (
-            ("demand is not met", imbalance_mw.max()),
-            ("supply exceeds demand", -imbalance_mw.min()),
-        )
-        if amount_mw > ROUNDING
-    ]
-    violated = final.keys[violations_mw(run) > 0]
-    for name in dict.fromkeys(grid.grid.names(np.sort(violated))[0]):
-        warnings.append(Notice("penalty", name, "its limit is violated, so its maximum shadow price sets LMPs"))
+    grid, final, warnings = run.grid, run.steps.final, price_notices(run)
     for bus in grid.grid.network.buses[grid.bus_island < 0]:
         warnings.append(Notice("island", bus, "cut off from all load and generation, so it takes system lambda"))
     if grid.island_count > 1:

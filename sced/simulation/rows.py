@@ -9,7 +9,6 @@ import pandas as pd
 from sced.basics.arrays import Floats
 from sced.basics.errors import Notice
 from sced.dispatch.fleet import Fleet
-from sced.dispatch.two_step import lmps
 from sced.model.curve_set import CurveSet
 from sced.simulation.measures import ROUNDING, mitigated_mw, offer_costs, past_limit_mw, run_notices, served_load_mw
 from sced.simulation.timeline import SettledRun
@@ -48,10 +47,9 @@ def _price_at(supply: Supply, mw: Floats, held_back: np.ndarray) -> Floats:
 def bus_prices(settled: SettledRun) -> Columns:
     run = settled.run
     energy, congestion = run.lmp_parts
-    same = run.steps.reference is run.steps.final
     columns: Columns = {
         "lmp": run.lmp,
-        "reference_lmp": run.lmp if same else np.add(*lmps(run.grid, run.steps.reference)),
+        "reference_lmp": run.reference_lmp,
         "energy": energy,
         "congestion": congestion,
         "load_mw": run.grid.load_mw,
@@ -169,7 +167,7 @@ def competitiveness(settled: SettledRun) -> Columns:
 
 def flags(settled: SettledRun) -> Columns:
     run = settled.run
-    flagged = sorted(run.steps.hour.flags.items())
+    flagged = [(at, flag) for at in sorted(run.steps.hour.flags) for flag in run.steps.hour.flags_of(at)]
     names, contingencies = run.grid.grid.names(np.array([flag.key for _, flag in flagged], np.intp))
     return {
         "resource": np.array([at for at, _ in flagged], np.intp),

@@ -11,7 +11,8 @@ import numpy as np
 
 from sced.basics.arrays import Floats
 from sced.basics.clock import CENTRAL
-from sced.basics.errors import InputError, Problem
+from sced.basics.errors import InputError, Notice, Problem
+from sced.basics.money import dollars
 from sced.dispatch.conditions import Conditions
 from sced.dispatch.consecutive import Carry, ConsecutiveRuns, Run
 from sced.dispatch.options import Options
@@ -19,6 +20,7 @@ from sced.grid.constraints import Grid
 from sced.model.case import Case
 from sced.model.result import Origin
 from sced.model.rules import Rules
+from sced.offers.swcap import rules_on, with_swcap
 from sced.pricing.administrative import Emergency, administrative_prices
 from sced.pricing.offer_cap import PeakerNetMargin, peaking_operating_cost
 from sced.pricing.settlement import INTERVAL_SECONDS, Quarter, SettlementPoints, quarters_with
@@ -32,7 +34,6 @@ class State:
     open_quarter: Quarter | None = None
     eecp_minutes: float = 0.0
     margin: PeakerNetMargin | None = None
-    daily_fip: dict[date, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Simulation:
     def __init__(self, case: Case, rules: Rules, options: Options | None = None, grid: Grid | None = None) -> None:
         self.case, self.rules, self.options = case, rules, options or Options()
         self.dispatcher = ConsecutiveRuns(case, rules, self.options, grid)
+        self.dispatcher.notices += self._early_cap_notices()
         self.grid = self.dispatcher.grid
         self.points = SettlementPoints(case.buses, self.grid.network.buses)
         self.run_count = len(self.dispatcher.timetable.times)
@@ -75,33 +77,38 @@ class Simulation:
         state = state or State()
         for number in range(state.carry.runs_done, self.run_count):
             conditions = self.dispatcher.timetable.conditions(number)
-            state, rules = self._offer_cap_for(conditions, state)
+            state, rules = self.rules_for(conditions, state)
             settled = self._settled(self.dispatcher.dispatch(conditions, state.carry, rules), state)
             state = settled.state
             yield settled
 
-    def _offer_cap_for(self, conditions: Conditions, state: State) -> tuple[State, Rules]:
-        """The rules with the day's SWCAP, where the case tracks the Peaker Net Margin."""
-        starting_pnm = self.case.settings.starting_pnm
-        if starting_pnm is None or conditions.time is None:
-            return state, self.rules
-        if conditions.fip is None:
-            raise InputError(Problem("the Peaker Net Margin needs fip", "Set it in case.toml or the intervals table."))
-        day = conditions.time.date()
+    def rules_for(self, conditions: Conditions, state: State) -> tuple[State, Rules]:
+        """The rules with the day's SWCAP, which also follows the Peaker Net Margin where the case tracks that."""
+        starting_pnm, day = self.case.settings.starting_pnm, conditions.time.date() if conditions.time else None
+        if starting_pnm is None or day is None:
+            return state, rules_on(day, self.rules)
         margin = (state.margin or PeakerNetMargin.starting(day, starting_pnm, self.rules)).on(day)
-        state = replace(state, margin=margin, daily_fip={day: conditions.fip} | state.daily_fip)
-        swcap = margin.swcap(day, self._fips(day, state)[1], self.rules)
-        return state, self.rules.model_copy(update={"swcap": swcap})
+        swcap = margin.swcap(day, self._fips(day)[1], self.rules)
+        return replace(state, margin=margin), with_swcap(self.rules, swcap)
 
-    def _fips(self, day: date, state: State) -> tuple[float, float]:
-        """The FIP of a day and of the day before. A day's is its first run's; one with no run takes the case's."""
-        fip = state.daily_fip.get(day, state.daily_fip[max(state.daily_fip)])
-        standing = self.case.settings.fip
-        return fip, state.daily_fip.get(day - timedelta(days=1), fip if standing is None else standing)
+    def _fips(self, day: date) -> tuple[float, float]:
+        """The FIP of a day and of the day before."""
+        fip, previous = (self.dispatcher.timetable.fip.on(day - timedelta(days=back)) for back in (0, 1))
+        if fip is None or previous is None:
+            raise InputError(Problem("the Peaker Net Margin needs fip", "Set it in case.toml or the intervals table."))
+        return fip, previous
+
+    def _early_cap_notices(self) -> list[Notice]:
+        first = self.case.times[0].date() if self.case.times else None
+        if (swcap := rules_on(first, self.rules).swcap) == self.rules.swcap:
+            return []
+        message = f"the high cap is {dollars(swcap)} before {self.rules.early_hcap_before} (4.4.11)"
+        return [Notice("default", "SWCAP", message)]
 
     def _settled(self, run: Run, state: State) -> SettledRun:
         conditions = run.conditions
-        eecp_minutes = state.eecp_minutes + conditions.minutes if conditions.eecp_step >= 1 else 0.0
+        earlier_minutes = 0.0 if conditions.after_gap else state.eecp_minutes
+        eecp_minutes = earlier_minutes + conditions.minutes if conditions.eecp_step >= 1 else 0.0
         price, adjustments = run.lmp, None
         if run.rules.administrative_prices:
             congested = bool(run.steps.final.shadow_price.any())
@@ -127,13 +134,12 @@ class Simulation:
         for quarter, prices in quarters:
             if margin is not None:
                 day = datetime.fromtimestamp(quarter.start, CENTRAL).date()
-                cost = peaking_operating_cost(*self._fips(day, state), self.rules)
+                cost = peaking_operating_cost(*self._fips(day), self.rules)
                 margin = margin.plus(day, float(np.maximum(prices[-1] - cost, 0)) * quarter.minutes / 60, self.rules)
         state = State(
             carry=run.carry,
             open_quarter=open_quarter,
             eecp_minutes=eecp_minutes,
             margin=margin,
-            daily_fip=state.daily_fip,
         )
         return SettledRun(run=run, price=price, adjustments=adjustments, quarters=quarters, state=state)

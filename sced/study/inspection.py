@@ -1,6 +1,7 @@
 """Look at input without dispatching it."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,16 +9,21 @@ import pandas as pd
 
 from sced.ancillary.offer_checks import rejected_offers
 from sced.basics.errors import Notice
-from sced.dispatch.fleet import Fleet, submitted_offers
+from sced.dispatch.consecutive import Carry
+from sced.dispatch.fleet import Fleet
+from sced.dispatch.submitted_offers import submitted_offers
 from sced.io.case_files import locate
 from sced.io.service_files import holds_service_offers, load_service_market
 from sced.model.case import Case
-from sced.offers.resource_curves import rejection
-from sced.offers.submitted import broken_offer_rules
+from sced.model.resource import Resource
+from sced.model.rules import Rules
+from sced.offers.resource_curves import broken_rules, rejection
+from sced.offers.submitted import Offer
+from sced.offers.swcap import rules_on
 from sced.running import CaseLike, RulesLike, prepare, rules_for, run_at
 from sced.simulation import rows
 from sced.simulation.results import stacked
-from sced.simulation.timeline import Simulation
+from sced.simulation.timeline import Simulation, State
 
 
 def validate(source: CaseLike, rules: RulesLike = None, *, overrides: Mapping[str, Any] | None = None) -> pd.DataFrame:
@@ -55,32 +61,51 @@ def inspect_input(
     )
 
 
-def _fleets(simulation: Simulation) -> Iterator[Fleet]:
-    """Each run's fleet, with every resource taken to have ended the last run at its LDL."""
-    dispatcher, last_mw = simulation.dispatcher, None
+def _fleets(simulation: Simulation) -> Iterator[tuple[Fleet, Rules]]:
+    """Each run's fleet and rules, with every resource taken to have ended the last run at its LDL."""
+    dispatcher, state = simulation.dispatcher, State()
     for number in range(simulation.run_count):
-        fleet = dispatcher.fleets.fleet(dispatcher.timetable.conditions(number), last_mw, simulation.rules)
-        last_mw = fleet.ldl_mw.tolist()
-        yield fleet
+        conditions = dispatcher.timetable.conditions(number)
+        state, rules = simulation.rules_for(conditions, state)
+        fleet = dispatcher.fleet(conditions, state.carry, rules)
+        dispatcher.loads_to_serve(conditions, state.carry, 0.0)
+        carry = Carry(base_point_mw=fleet.ldl_mw.tolist(), default_schedules_mw=fleet.default_schedules_mw)
+        state = replace(state, carry=carry)
+        yield fleet, rules
 
 
 def _case_notices(simulation: Simulation) -> list[Notice]:
-    """Every notice that needs no dispatch, also for offers that no run would use."""
-    notices = dict.fromkeys(simulation.dispatcher.notices)
-    for fleet in _fleets(simulation):
+    """Every notice on the input, also for offers that no run would use.
+
+    Only a case that tracks the Peaker Net Margin is dispatched, since its prices decide its SWCAP.
+    """
+    notices, fleets = dict.fromkeys(simulation.dispatcher.notices), _fleets(simulation)
+    if simulation.case.settings.starting_pnm is not None:
+        fleets = ((settled.run.fleet, settled.run.rules) for settled in simulation.runs())
+    offers, timetable = submitted_offers(simulation.case), simulation.dispatcher.timetable
+    unseen = [
+        (at, offer) for at, name in enumerate(simulation.case.resources.resource) for offer in offers.get(name, [])
+    ]
+    for time, (fleet, rules) in zip(timetable.times, fleets, strict=True):
         notices |= dict.fromkeys(fleet.notices)
-    offers = submitted_offers(simulation.case)
-    for resource in simulation.dispatcher.timetable.conditions(0).resources:
-        for offer in offers.get(resource.resource, []):
-            if broken := broken_offer_rules(offer.points, simulation.rules, resource.offer_floor, resource.offer_cap):
-                notices[rejection(resource, offer.curve, broken)] = None
+        for at, offer in unseen:
+            if offer.in_force(time):
+                notices |= _rejections(fleet.curves[at].resource, offer, rules)
+        unseen = [(at, offer) for at, offer in unseen if not offer.in_force(time)]
+    resources = timetable.conditions(0).resources
+    for at, offer in unseen:
+        notices |= _rejections(resources[at], offer, rules_on(offer.start and offer.start.date(), simulation.rules))
     return list(notices)
+
+
+def _rejections(resource: Resource, offer: Offer, rules: Rules) -> dict[Notice, None]:
+    broken = broken_rules(resource, offer, rules)
+    return {rejection(resource, offer.curve, broken): None} if broken else {}
 
 
 def fleet_at(simulation: Simulation, interval: object) -> Fleet:
     """The first run's fleet needs no dispatch; a later one depends on the runs before it."""
-    needs_runs = interval is not None or simulation.case.settings.starting_pnm is not None
-    return run_at(simulation, interval).run.fleet if needs_runs else next(_fleets(simulation))
+    return next(_fleets(simulation))[0] if interval is None else run_at(simulation, interval).run.fleet
 
 
 def curve_table(case: Case, fleet: Fleet) -> pd.DataFrame:

@@ -78,7 +78,7 @@ def test_daylight_saving_days(day, hours, tmp_path):
     sced.save_case(case, tmp_path / "case")
     sced.save_result(solved(tmp_path / "case"), tmp_path / "result")
     result = sced.load_result(tmp_path / "result")
-    assert result.summary.minutes.sum() == hours * 60
+    assert result.summary.minutes.sum() == hours * 60 - 10  # the last run holds five minutes
     assert result.settlement_prices.interval.tolist() == list(runs)
     assert result.settlement_prices.price.tolist() == near(list(range(1, len(runs) + 1)))
     assert "gaps between runs are not 5 minutes" in notices(result)

@@ -18,12 +18,17 @@ def series(start, mw, step="5min", **parts):
 @pytest.mark.parametrize("rules", ["ercot-2012", "ercot-2025", "textbook"])
 @pytest.mark.parametrize("sample", [name for name in SAMPLES if name != "texas_day"])
 def test_every_sample_verifies_under_every_rule_set(sample, rules):
-    assert solved(sample, rules).notices.query("kind != 'penalty'").empty
+    on_input = solved(sample, rules).notices.query("kind not in ('penalty', 'proxy', 'unmitigated')")
+    assert all("it is offered at the floor" in message for message in on_input.message)
 
 
 def test_the_sample_day_verifies():
     result = solved("texas_day")
-    assert (len(result.summary), result.settlement_prices.interval.nunique(), len(result.notices)) == (288, 96, 0)
+    assert (len(result.summary), result.settlement_prices.interval.nunique(), set(result.notices.kind)) == (
+        288,
+        96,
+        {"default"},
+    )
 
 
 def test_settlement_prices_are_weighted_by_time():
@@ -31,8 +36,8 @@ def test_settlement_prices_are_weighted_by_time():
         "America/Chicago"
     )
     prices = solved(series(runs, [10, 20, 50, 80])).settlement_prices
-    assert prices.price.tolist() == near([(3 * 10 + 9 * 20 + 3 * 50) / 15, (3 * 50 + 6 * 80) / 9])
-    assert prices.minutes.tolist() == [15, 9]
+    assert prices.price.tolist() == near([(3 * 10 + 9 * 20 + 3 * 50) / 15, (3 * 50 + 5 * 80) / 8])
+    assert prices.minutes.tolist() == [15, 8]
 
 
 def test_hubs_their_average_and_load_zones():
