@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from sced.basics.arrays import Floats, Ints
+from sced.basics.arrays import Floats
+from sced.solver.awards import Awards
+from sced.solver.program import Balance, Program, Rows
 from sced.solver.supply import Supply
 
 _NARROWEST_MW = 1e-6
@@ -32,8 +34,8 @@ class Blocks:
         cuts = cuts[np.diff(cuts, prepend=-np.inf) > _NARROWEST_MW]
         self._starts = np.append(self._starts, cuts)
 
-    def arrays(self) -> tuple[Ints, Floats, Floats]:
-        """Each block's unit, width and price, oldest first."""
+    def program(self, awards: Awards, balance: Balance, rows: Rows) -> Program:
+        """The linear program on these blocks, oldest first."""
         supply = self._supply
         pieces = np.union1d(self._edges, self._starts)
         width_mw = np.diff(pieces)
@@ -44,4 +46,12 @@ class Blocks:
         block = order[np.searchsorted(self._starts[order], pieces[:-1], "right") - 1]
         widths_mw = np.bincount(block, width_mw, len(order)).astype(float)
         unit = supply.unit[np.searchsorted(self._edges, self._starts, "right") - 1]
-        return unit, widths_mw, np.bincount(block, width_mw * price, len(order)) / widths_mw
+        return Program(
+            low_mw=supply.low_mw,
+            block_variable=unit,
+            block_width_mw=widths_mw,
+            block_price=np.bincount(block, width_mw * price, len(order)) / widths_mw,
+            awards=awards,
+            balance=balance,
+            rows=rows,
+        )

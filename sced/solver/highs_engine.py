@@ -2,6 +2,7 @@
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from sced.basics.arrays import Floats, Ints
 from sced.basics.errors import SolverError
@@ -15,7 +16,7 @@ _OPTIONS: dict[str, bool | str | float] = {
 
 
 class HighsEngine:
-    """Rows are each island's balance, then the limits. Columns are added as blocks and penalties come."""
+    """Rows are in the order of the answer's duals. Columns are added as blocks and penalties come."""
 
     def __init__(self) -> None:
         self._highs = highspy.Highs()
@@ -26,6 +27,7 @@ class HighsEngine:
 
     def solve(self, program: Program) -> Answer:
         if not self._highs.getNumRow():
+            self._add_awards(program)
             self._add_balance(program)
         self._add_rows(program)
         self._add_blocks(program)
@@ -40,17 +42,27 @@ class HighsEngine:
         solution = self._highs.getSolution()
         taken_mw = np.array(solution.col_value)[self._block_columns]
         duals = np.array(solution.row_dual)
-        duals[len(program.balance.demand_mw) :] *= -1
-        return Answer(program.ldl_mw + np.bincount(program.block_resource, taken_mw, len(program.ldl_mw)), duals)
+        duals[len(duals) - self._rows :] *= -1
+        return Answer(program.low_mw + np.bincount(program.block_variable, taken_mw, len(program.low_mw)), duals)
+
+    def _add_empty_rows(self, low_mw: Floats, high_mw: Floats) -> Ints:
+        rows = self._highs.getNumRow() + np.arange(len(low_mw))
+        self._highs.addRows(len(rows), low_mw, high_mw, *_compressed(np.zeros((len(rows), 0))))
+        return rows
+
+    def _add_awards(self, program: Program) -> None:
+        awards = program.awards
+        left_mw = awards.target - awards.matrix.times(program.low_mw)
+        limit = awards.slacks.low_mw < awards.slacks.high_mw
+        self._add_empty_rows(left_mw - awards.slacks.high_mw, np.where(limit, np.inf, left_mw))
 
     def _add_balance(self, program: Program) -> None:
         balance = program.balance
-        islands = np.arange(len(balance.demand_mw))
-        needed_mw = balance.demand_mw - np.bincount(balance.island, program.ldl_mw, len(islands))
-        self._highs.addRows(len(islands), needed_mw, needed_mw, *_compressed(np.zeros((len(islands), 0))))
+        needed_mw = balance.demand_mw - np.bincount(balance.island, program.ldl_mw, len(balance.demand_mw))
+        rows = self._add_empty_rows(needed_mw, needed_mw)
         for width_mw, price in zip(balance.shortfall_widths_mw, balance.shortfall_prices, strict=True):
-            self._add_penalties(islands, 1.0, np.full(len(islands), price), width_mw)
-        self._add_penalties(islands, -1.0, np.full(len(islands), balance.surplus_price))
+            self._add_penalties(rows, 1.0, np.full(len(rows), price), width_mw)
+        self._add_penalties(rows, -1.0, np.full(len(rows), balance.surplus_price))
 
     def _add_penalties(self, rows: Ints, sign: float, price: Floats, width_mw: float = np.inf) -> None:
         count = len(rows)
@@ -63,7 +75,9 @@ class HighsEngine:
             return
         rows = self._highs.getNumRow() + np.arange(len(penalty))
         at_ldl_mw = factors @ program.ldl_mw
-        count, starts, blocks, values = _compressed(factors[:, program.block_resource[: len(self._block_columns)]])
+        count, starts, blocks, values = _compressed(
+            _by_block(factors, program.block_variable[: len(self._block_columns)])
+        )
         self._highs.addRows(
             len(rows), low_mw - at_ldl_mw, high_mw - at_ldl_mw, count, starts, self._block_columns[blocks], values
         )
@@ -75,12 +89,26 @@ class HighsEngine:
         old, width_mw, price = len(self._block_columns), program.block_width_mw, program.block_price
         self._highs.changeColsCost(old, self._block_columns, price[:old])
         self._highs.changeColsBounds(old, self._block_columns, np.zeros(old), width_mw[:old])
-        resource = program.block_resource[old:]
-        in_island = program.balance.island[resource, None] == np.arange(len(program.balance.demand_mw))
-        entries = _compressed(np.hstack([in_island, program.rows.factors[:, resource].T]))
-        columns = self._highs.getNumCol() + np.arange(len(resource), dtype=np.int32)
-        self._highs.addCols(len(resource), price[old:], np.zeros(len(resource)), width_mw[old:], *entries)
+        variable, balance, matrix = program.block_variable[old:], program.balance, program.awards.matrix
+        in_island = balance.island == np.arange(len(balance.demand_mw))[:, None]
+        shared = np.vstack(
+            [matrix.shared[:, variable], _by_block(np.vstack([in_island, program.rows.factors]), variable)]
+        )
+        entries = _compressed(shared.T)
+        if matrix.own_count:
+            own = sparse.csr_array(
+                (matrix.value, (matrix.variable, matrix.equation)), (len(program.low_mw), matrix.own_count)
+            )
+            whole = sparse.hstack([own[variable], sparse.csr_array(shared.T)], "csr")
+            entries = whole.nnz, whole.indptr[:-1].astype(np.int32), whole.indices.astype(np.int32), whole.data
+        columns = self._highs.getNumCol() + np.arange(len(variable), dtype=np.int32)
+        self._highs.addCols(len(variable), price[old:], np.zeros(len(variable)), width_mw[old:], *entries)
         self._block_columns = np.append(self._block_columns, columns)
+
+
+def _by_block(by_resource: Floats, variable: Ints) -> Floats:
+    """A column for each block: its resource's, or zeros for a block that is not energy."""
+    return by_resource.take(variable, axis=1, mode="clip") * (variable < by_resource.shape[1])
 
 
 def _compressed(matrix: Floats) -> tuple:

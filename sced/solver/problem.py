@@ -9,6 +9,7 @@ import numpy as np
 from sced.basics.arrays import Floats, Ints, Mask
 from sced.grid.loaded_grid import LoadedGrid
 from sced.solver.program import Balance, Rows
+from sced.solver.reserves import Reserves
 from sced.solver.supply import Supply
 
 
@@ -27,6 +28,7 @@ class DispatchProblem:
     """Each constraint's maximum shadow price, by key; zero for one that is not observed."""
     side_rows: Rows
     """Limits that are not the network's. They come first among the rows."""
+    reserves: Reserves | None = None
 
     def rows(self, keys: Ints) -> Rows:
         factors, idle_mw = self.grid.rows(keys)
@@ -45,3 +47,10 @@ class Dispatch(NamedTuple):
     flow_mw: Floats
     shadow_price: Floats
     side_price: Floats
+    curve_price: Floats
+    """Where each resource stands on its curve: its price, less what its limits on awards are worth."""
+    award_mw: Floats
+    """By offer of reserves."""
+    mcpc: Floats
+    limit_prices: list[Floats]
+    """For each of the reserves' `limits`, the price of each row: one set that supports the dispatch, of many."""

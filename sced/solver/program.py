@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from sced.basics.arrays import Floats, Ints
+from sced.solver.awards import Awards
 
 
 class Rows(NamedTuple):
@@ -39,26 +40,31 @@ class Balance(NamedTuple):
 
 @dataclass(frozen=True)
 class Program:
-    """A base point is the resource's LDL plus what is taken of its blocks.
+    """The variables are the base points, then those of `awards`. Each is its low MW plus what is taken of its blocks.
 
     From one program of a dispatch to the next, blocks and rows keep their places, and new ones come last.
     """
 
-    ldl_mw: Floats
-    block_resource: Ints
+    low_mw: Floats
+    block_variable: Ints
     block_width_mw: Floats
     block_price: Floats
+    awards: Awards
     balance: Balance
     rows: Rows
 
+    @property
+    def ldl_mw(self) -> Floats:
+        return self.low_mw[: len(self.balance.island)]
+
 
 class Answer(NamedTuple):
-    """Base points, and the price of each island's balance and then of each row.
+    """The variables, and the price of each equation of the awards, each island's balance and each row.
 
     A row's price is positive at its high limit and negative at its low one.
     """
 
-    output_mw: Floats
+    mw: Floats
     duals: Floats
 
 

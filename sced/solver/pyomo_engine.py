@@ -1,6 +1,7 @@
 """The same linear program in Pyomo's algebra, to read, extend, write out or give to another solver."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from sced.basics.errors import InputError, Problem, SolverError
 from sced.solver import loop
 from sced.solver.problem import Dispatch, DispatchProblem
 from sced.solver.program import Answer, Program, Rows
+from sced.solver.reserves import AwardLimits
+from sced.solver.supply import Supply
 
 # A user's constraint is meant to hold at any cost. If even this cannot buy it, the run fails.
 SIDE_PENALTY = 1e8
@@ -41,9 +44,7 @@ def build_model(program: Program, resources: Sequence[Any], constraints: Sequenc
 
     def offer_curve(model: Any, resource: Any) -> Any:
         """A base point is the LDL plus what is taken of the resource's blocks."""
-        own = np.flatnonzero(program.block_resource == position[resource]).tolist()
-        taken_mw = sum(model.block_mw[block] for block in own)
-        return model.base_point_mw[resource] == program.ldl_mw[position[resource]] + taken_mw
+        return model.base_point_mw[resource] == _taken_mw(model, program, position[resource])
 
     def power_balance(model: Any, island: int) -> Any:
         """Its dual is system lambda."""
@@ -69,21 +70,66 @@ def build_model(program: Program, resources: Sequence[Any], constraints: Sequenc
     model.offer_curve = pyo.Constraint(model.resources, rule=offer_curve)
     model.power_balance = pyo.Constraint(model.islands, rule=power_balance)
     model.transmission = pyo.Constraint(model.constraints, rule=transmission)
+    if program.awards.services:
+        _add_reserves(model, program)
     model.total_cost = pyo.Objective(rule=total_cost)
     model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     return model
 
 
+def _add_reserves(model: pyo.ConcreteModel, program: Program) -> None:
+    """Awards, what is not bought of each demand curve, and a constraint for each kind of limit on awards."""
+    awards, reserves, base_point_mw = program.awards, program.awards.reserves, list(model.base_point_mw.values())
+    model.reserve_offers = pyo.Set(initialize=range(awards.offers))
+    model.services = pyo.Set(initialize=range(awards.services))
+    model.award_mw = pyo.Var(model.reserve_offers)
+    model.shortage_mw = pyo.Var(model.services)
+
+    def reserve_offer(model: Any, offer: int) -> Any:
+        """An award is what is taken of the offer's block."""
+        return model.award_mw[offer] == _taken_mw(model, program, len(base_point_mw) + offer)
+
+    def demand_curve(model: Any, service: int) -> Any:
+        """What is not bought costs its value: the blocks of the demand curve, from the end."""
+        return model.shortage_mw[service] == _taken_mw(model, program, len(base_point_mw) + awards.offers + service)
+
+    def reserve_balance(model: Any, service: int) -> Any:
+        """Its dual is the MCPC."""
+        awarded_mw = sum(model.award_mw[offer] for offer in np.flatnonzero(reserves.service == service).tolist())
+        return awarded_mw + model.shortage_mw[service] == awards.target[service - awards.services]
+
+    def award_limit(limits: AwardLimits, model: Any, row: int) -> Any:
+        """Its dual is what one more MW of the limit is worth."""
+        terms = slice(*limits.weights.indptr[row : row + 2])
+        weights = zip(limits.weights.indices[terms].tolist(), limits.weights.data[terms].tolist(), strict=True)
+        used_mw = sum(weight * model.award_mw[offer] for offer, weight in weights)
+        return -used_mw - limits.base_point[row] * base_point_mw[limits.resource[row]] >= -limits.high_mw[row]
+
+    model.reserve_offer = pyo.Constraint(model.reserve_offers, rule=reserve_offer)
+    model.demand_curve = pyo.Constraint(model.services, rule=demand_curve)
+    model.reserve_balance = pyo.Constraint(model.services, rule=reserve_balance)
+    for limits, rows in zip(reserves.limits, awards.by_kind(np.ones(len(awards.limit_rows))), strict=True):
+        model.add_component(
+            limits.name, pyo.Constraint(np.flatnonzero(rows).tolist(), rule=partial(award_limit, limits))
+        )
+
+
+def _taken_mw(model: Any, program: Program, variable: int) -> Any:
+    blocks = np.flatnonzero(program.block_variable == variable).tolist()
+    return program.low_mw[variable] + sum(model.block_mw[block] for block in blocks)
+
+
 def model_around(problem: DispatchProblem, dispatch: Dispatch, resources: Sequence[str]) -> pyo.ConcreteModel:
     """A finished dispatch as a model that gives the same answer when it is solved."""
-    supply, grid = problem.supply, problem.grid.grid
-    blocks = loop.first_blocks(supply, dispatch.resource_price)
-    blocks.cut(*(supply.output_at(dispatch.resource_price + side) for side in (-loop.ON_CURVE, loop.ON_CURVE)))
+    awards, grid = loop.awards_of(problem), problem.grid.grid
+    variables, prices = Supply.joined(problem.supply, awards.variables), loop.expected_prices(problem, awards, dispatch)
+    blocks = loop.first_blocks(variables, prices)
+    blocks.cut(*(variables.output_at(prices + side) for side in (-loop.ON_CURVE, loop.ON_CURVE)))
     blocks.cut_at_corners()
     loaded, _ = grid.loaded(problem.grid.flows(dispatch.output_mw), _NEAR_LIMIT, 0.0, problem.watched)
     keys = np.union1d(dispatch.keys, loaded[(grid.contingency(loaded) < 0) & (problem.penalty(loaded) > 0)])
     names = grid.labels(keys)
-    return build_model(Program(supply.low_mw, *blocks.arrays(), problem.balance, problem.rows(keys)), resources, names)
+    return build_model(blocks.program(awards, problem.balance, problem.rows(keys)), resources, names)
 
 
 class PyomoEngine:
@@ -101,8 +147,17 @@ class PyomoEngine:
         if not pyo.check_optimal_termination(results):
             raise SolverError(f"the solver stopped with '{results.solver.termination_condition}'")
         model.solutions.load_from(results)
-        duals = [model.dual[row] for row in (*model.power_balance.values(), *model.transmission.values())]
-        return Answer(np.array([mw.value for mw in model.base_point_mw.values()], float), np.array(duals, float))
+        variables, rows = [model.base_point_mw], [*model.power_balance.values(), *model.transmission.values()]
+        if (awards := program.awards).services:
+            kinds = [(model.component(each.name), len(each.high_mw)) for each in awards.reserves.limits]
+            limits = [(kind, row) for kind, count in kinds for row in range(count)]
+            rows[:0] = [
+                *(kind[row] for kind, row in (limits[at] for at in awards.limit_rows)),
+                *model.reserve_balance.values(),
+            ]
+            variables += [model.award_mw, model.shortage_mw]
+        mw = [each.value for variable in variables for each in variable.values()]
+        return Answer(np.array(mw, float), np.array([model.dual[row] for row in rows], float))
 
 
 def user_rows(add_constraints: Callable[[Any], object], resources: Sequence[str]) -> tuple[list[str], Rows]:

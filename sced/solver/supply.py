@@ -15,7 +15,7 @@ from sced.model.curve_set import CurveSet
 class Supply:
     """Each unit's range, covered by segments of some width in order of unit and MW.
 
-    A unit is anything with a rising price: a resource, an island's imbalance, or a constraint's flow.
+    A unit is anything with a rising price: a resource, an award, an island's imbalance, or a constraint's flow.
     """
 
     low_mw: Floats
@@ -54,6 +54,8 @@ class Supply:
     @staticmethod
     def joined(*parts: Supply) -> Supply:
         """The units of one part after those of another."""
+        if not any(part.count for part in parts[1:]):
+            return parts[0]
         firsts = np.cumsum([0, *(part.count for part in parts[:-1])])
         unit = np.concatenate([part.unit + first for part, first in zip(parts, firsts, strict=True)])
         names = ("low_mw", "high_mw", "start_mw", "end_mw", "start_price", "slope")
@@ -123,6 +125,12 @@ class Supply:
         np.maximum.at(last, self.unit[begun], price[begun])
         np.minimum.at(following, self.unit[unfinished], price[unfinished])
         return last, following
+
+    def off_curve(self, mw: Floats, price: Floats, margin_mw: float) -> Floats:
+        """How far each unit's price is from its curve at these MW; infinite for one outside its range."""
+        last, following = self.prices_around(mw, margin_mw)
+        outside = (mw < self.low_mw - margin_mw) | (mw > self.high_mw + margin_mw)
+        return np.where(outside, np.inf, np.maximum(last - price, price - following).clip(0))
 
     def cost(self, mw: Floats) -> Floats:
         """The area under each unit's curve from its lower limit, $/h."""

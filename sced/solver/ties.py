@@ -1,6 +1,7 @@
 """The one dispatch chosen from all those of least cost.
 
 Offers come before penalties, then the lower unmitigated offer, then shares in proportion to the tied MW.
+A service's shortage counts as a penalty, and awards share as base points do.
 Each rule is a dispatch of its own: the tied units, within their tied ranges, at new prices.
 """
 
@@ -8,9 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sced.basics.arrays import Floats
+from sced.basics.arrays import Floats, Mask
 from sced.basics.errors import SolverError
 from sced.solver.finish import finish
+from sced.solver.matrix import NEGLIGIBLE, Matrix
 from sced.solver.program import Answer
 from sced.solver.standard_form import AT_CORNER_MW, StandardForm
 from sced.solver.supply import Supply
@@ -20,28 +22,36 @@ _PLAY_MW = AT_CORNER_MW / 5
 
 
 def break_ties(form: StandardForm, optimum: Answer, unmitigated: Supply) -> Floats:
-    """The base points that the tie rules choose."""
-    original, output_mw = form, optimum.output_mw.copy()
-    free = np.ones(form.resources, bool)
+    """The values of the variables that the tie rules choose. `unmitigated` has a curve for each."""
+    original, first_duals, mw = form, optimum.duals, optimum.mw.copy()
+    free = np.ones(len(mw), bool)
+    shortage = np.arange(len(mw)) >= len(mw) - len(form.target[form.services])
     for rule in ("offers before penalties", "lower offer", "pro rata"):
-        tied = _tied_ranges(form, optimum)
+        tolerance, slack_mw = form.price_tolerance(optimum.duals), form.slack_mw(optimum.mw)
+        tied = _tied_ranges(form.variables, optimum.mw, form.matrix.prices(optimum.duals), tolerance)
+        slacks = _tied_ranges(form.slacks, slack_mw, optimum.duals, tolerance)
         movable = tied.high_mw > tied.low_mw
-        if _only_one_dispatch(form, movable):
+        if _only_one_dispatch(form.matrix, slacks.high_mw == slacks.low_mw, movable):
             break
-        mw = form.with_slacks(optimum.output_mw)
-        resources = movable[: form.resources]
-        free[free] = resources
-        matrix = form.matrix[:, resources]
-        target = matrix @ optimum.output_mw[resources] + mw[form.resources :]
-        tied = tied.only(np.append(resources, np.ones(len(target), bool)))
-        supply = _repriced(rule, tied, unmitigated.only(free), original)
-        form = StandardForm(supply, matrix, target, form.islands)
-        start = Answer(output_mw[free], np.zeros(len(target)))
+        free[free] = movable
+        tied, matrix = tied.only(movable), form.matrix.with_variables(movable)
+        target = matrix.times(mw[free]) + slack_mw
+        start = Answer(mw[free], np.zeros(len(target)))
+        if rule == "offers before penalties":
+            variables, slacks = _flat(tied, shortage[free]), original.slacks.between(slacks.low_mw, slacks.high_mw)
+            slacks = replace(slacks, start_price=np.sign(slacks.start_price))
+        elif rule == "lower offer":
+            variables, slacks = unmitigated.only(free).between(tied.low_mw, tied.high_mw), _flat(slacks)
+            start = Answer(mw[free], first_duals)
+        else:
+            variables, slacks = _flat(tied), _flat(slacks)
+            variables = replace(variables, slope=1 / variables.width_mw)
+        form = form._replace(variables=variables, slacks=slacks, matrix=matrix, target=target)
         chosen = finish(form, start, _STEPS) or finish(_loosened(form), start, _STEPS)
         if chosen is None:
             raise SolverError(f"the tie rule '{rule}' did not converge")
-        optimum, output_mw[free] = chosen, chosen.output_mw
-    return output_mw
+        optimum, mw[free] = chosen, chosen.mw
+    return mw
 
 
 def _loosened(form: StandardForm) -> StandardForm:
@@ -49,16 +59,14 @@ def _loosened(form: StandardForm) -> StandardForm:
 
     Two rows that differ by a shift factor of a billionth cannot both be held exactly while MW are shared.
     """
-    supply, slack = form.supply, np.arange(form.supply.count) >= form.resources
-    fixed = slack & (supply.low_mw == supply.high_mw)
-    play = Supply.steps(supply.low_mw[fixed, None] + [-_PLAY_MW, _PLAY_MW], np.zeros((fixed.sum(), 1)))
-    return form._replace(supply=supply.with_units(fixed, play))
+    fixed = form.slacks.low_mw == form.slacks.high_mw
+    play = Supply.steps(form.slacks.low_mw[fixed, None] + [-_PLAY_MW, _PLAY_MW], np.zeros((fixed.sum(), 1)))
+    return form._replace(slacks=form.slacks.with_units(fixed, play))
 
 
-def _tied_ranges(form: StandardForm, optimum: Answer) -> Supply:
+def _tied_ranges(supply: Supply, mw: Floats, prices: Floats, tolerance: float) -> Supply:
     """Each unit's curve over the flat stretch that lies at its price; no range at all if there is none."""
-    supply, tolerance = form.supply, form.price_tolerance(optimum.duals)
-    price, mw = form.prices(optimum.duals)[supply.unit], form.with_slacks(optimum.output_mw)
+    price = prices[supply.unit]
     at_price = (abs(supply.start_price - price) <= tolerance) & (abs(supply.end_price - price) <= tolerance)
     at_price &= supply.width_mw > AT_CORNER_MW
     low_mw, high_mw = mw.copy(), mw.copy()
@@ -67,26 +75,13 @@ def _tied_ranges(form: StandardForm, optimum: Answer) -> Supply:
     return supply.between(low_mw, high_mw)
 
 
-def _only_one_dispatch(form: StandardForm, movable: np.ndarray) -> bool:
-    """Whether the equations whose slack is fixed leave the tied resources no way to move."""
-    pinned = form.matrix[np.ix_(~movable[form.resources :], movable[: form.resources])]
-    equations, tied = pinned.shape
-    return tied == 0 or (tied <= equations and np.linalg.matrix_rank(pinned, tol=1e-9) == tied)
+def _only_one_dispatch(matrix: Matrix, held: Mask, movable: Mask) -> bool:
+    """Whether the equations whose slack is fixed leave the tied variables no way to move."""
+    effects = matrix.free_moves(held, movable)
+    moves, equations = effects.shape
+    return moves == 0 or (moves <= equations and np.linalg.matrix_rank(effects, tol=NEGLIGIBLE) == moves)
 
 
-def _repriced(rule: str, tied: Supply, unmitigated: Supply, original: StandardForm) -> Supply:
-    """The tied ranges with the prices that make a least-cost dispatch follow the rule."""
-    count = unmitigated.count
-    low_mw, high_mw = tied.low_mw[:count], tied.high_mw[:count]
-    slack_edges_mw = np.column_stack([tied.low_mw[count:], tied.high_mw[count:]])
-    slacks = Supply.steps(slack_edges_mw, np.zeros((len(slack_edges_mw), 1)))
-    resources = Supply.steps(np.column_stack([low_mw, high_mw]), np.zeros((count, 1)))
-    if rule == "offers before penalties":
-        every_slack = original.supply.only(np.arange(original.supply.count) >= original.resources)
-        slacks = every_slack.between(*slack_edges_mw.T)
-        slacks = replace(slacks, start_price=np.sign(slacks.start_price))
-    elif rule == "lower offer":
-        resources = unmitigated.between(low_mw, high_mw)
-    else:
-        resources = replace(resources, slope=1 / resources.width_mw)
-    return Supply.joined(resources, slacks)
+def _flat(ranges: Supply, price: Mask | float = 0.0) -> Supply:
+    """Each unit at one price over its range."""
+    return Supply.steps(np.column_stack([ranges.low_mw, ranges.high_mw]), (np.zeros(ranges.count) + price)[:, None])
