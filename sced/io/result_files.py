@@ -18,7 +18,8 @@ from sced.io.rule_files import load_rules
 from sced.model.result import OMITTABLE, TABLES, Origin, Result
 from sced.model.result_schemas import RESULT_SCHEMAS
 from sced.tables.conform import TEXT, conform
-from sced.tables.reader import _unguarded, read_table
+from sced.tables.layout import unguarded
+from sced.tables.reader import read_table
 from sced.tables.text import decode, read_bytes
 from sced.tables.writing import csv_bytes, new_folder, rounded
 
@@ -127,7 +128,7 @@ def _text_pieces(path: Path, columns: list[str]) -> Iterator[pd.DataFrame]:
         pyarrow.csv.ParseOptions(newlines_in_values=True),
         pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(columns, pa.large_string())),
     ):
-        yield batch.to_pandas(types_mapper=lambda _: TEXT).apply(_unguarded)
+        yield batch.to_pandas(types_mapper=lambda _: TEXT).apply(unguarded)
 
 
 def read_result_table(folder: Path, name: str) -> pd.DataFrame:

@@ -17,7 +17,7 @@ _OFFER_TABLES = ("service_offers", "energy_only_offers")
 def holds_service_offers(path: Path) -> bool:
     """Whether this is input of that kind, and not a case."""
     if not path.is_dir():
-        return path.suffix.lower() in TEXT_SUFFIXES
+        return path.suffix.lower() in (*TEXT_SUFFIXES, ".parquet")
     names = {header_key(file.stem) for file in path.iterdir()}
     return not (path / "case.toml").exists() and bool(names & {*map(header_key, _OFFER_TABLES), "sasm"})
 

@@ -59,8 +59,8 @@ def replay_disclosure(disclosure: Disclosure, rules: RulesLike, advance: Callabl
     for number, (_, rows) in enumerate(disclosure.rows.groupby("interval")):
         fleet = dispatcher.fleets.fleet(dispatcher.timetable.conditions(number), None, rule_set)
         ours = [fleet.curves[at] for at in position[rows.index]]
-        step_1 = [_published(disclosure.curves["step_1"][row]) for row in rows.index]
-        step_2 = [_published(disclosure.curves["step_2"][row]) for row in rows.index]
+        step_1 = [_published(disclosure.curves[curve]) for curve in rows.step_1]
+        step_2 = [_published(disclosure.curves[curve]) for curve in rows.step_2]
         free = (rows.hdl_mw - rows.ldl_mw > _FREE_MW).to_numpy() & np.array(
             [
                 bool(own.proxy and curve) and own.resource.status not in NOT_DISPATCHED

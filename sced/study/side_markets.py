@@ -9,7 +9,8 @@ import pandas as pd
 from sced.ancillary.sasm import SasmResult, clear_sasm
 from sced.basics.errors import Findings, InputError, Problem
 from sced.basics.input_limits import MAGNITUDE
-from sced.importers.ercot.prices import Source, read_fip, read_prices
+from sced.importers.ercot.prices import Source, read_prices
+from sced.importers.fuel_prices import read_fip
 from sced.io.rule_files import DEFAULT_RULES, load_rules
 from sced.io.service_files import load_service_market
 from sced.model.result import Result

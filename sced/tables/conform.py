@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from sced.basics.clock import CENTRAL
 from sced.basics.errors import Findings, quoted, suggest
@@ -86,7 +87,8 @@ def _match_headers(table: pd.DataFrame, schema: Schema, findings: Findings) -> d
                 hint = suggest(header, [known.name for known in schema.columns])
                 report(header[:60], "unknown column", f"{hint} Start a header with # to have it ignored.")
         elif column in given:
-            report(header, f"a second column for '{column.name}'", "Keep one of them.")
+            if not values.equals(given[column]):
+                report(header, f"a second column for '{column.name}'", "Keep one of them.")
         else:
             given[column] = values
     for column in schema.columns:
@@ -138,12 +140,13 @@ def _plain_numbers(values: pd.Series, mark: str | None) -> Any:
     """A column of text as numbers, quickly, if every cell is blank or a plain finite number; else None."""
     if mark != "." or values.dtype != TEXT:
         return None
-    filled = values.where(values != "")
+    texts = pa.array(values)
+    filled = pc.if_else(pc.equal(texts, ""), None, texts)
     try:
-        numbers = pa.array(filled).cast(pa.float64()).to_numpy(zero_copy_only=False).copy()
+        numbers = filled.cast(pa.float64()).to_numpy(zero_copy_only=False).copy()
     except pa.ArrowInvalid:
         return None
-    return numbers if np.isfinite(numbers).sum() == filled.count() else None
+    return numbers if np.isfinite(numbers).sum() == len(filled) - filled.null_count else None
 
 
 def _parsed(

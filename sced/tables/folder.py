@@ -7,13 +7,14 @@ import pandas as pd
 
 from sced.basics.errors import Findings, InputError, Notice, Problem, nearest
 from sced.basics.names import header_key
-from sced.tables.reader import TEXT_SUFFIXES, read_text_table, tabulate
+from sced.tables.reader import TEXT_SUFFIXES, read_text_table
 from sced.tables.schema import Schema
 from sced.tables.text import read_bytes
 from sced.tables.workbook import read_sheets
 
-_TABLE_SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".zip")
-_UNREADABLE_SUFFIXES = (".xls", ".ods", ".numbers", ".parquet", ".gz")
+_TABLE_SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".zip", ".parquet")
+# A file with one of these endings is taken for a table only if it has a table's name.
+_OTHER_SUFFIXES = ("", ".xls", ".xlsm", ".ods", ".numbers", ".gz", ".pq")
 
 
 def read_tables(path: Path, schemas: Mapping[str, Schema], findings: Findings) -> dict[str, pd.DataFrame]:
@@ -22,10 +23,8 @@ def read_tables(path: Path, schemas: Mapping[str, Schema], findings: Findings) -
         sheets = {}
         sources = [(file.name.split(".")[0], str(file)) for file in sorted(path.iterdir()) if _is_table(file, schemas)]
     else:
-        sheets = {
-            f"{path}, sheet {name}": (name, rows) for name, rows in read_sheets(read_bytes(path), str(path)).items()
-        }
-        sources = [(name, source) for source, (name, _) in sheets.items()]
+        sheets = {sheet.source: sheet for sheet in read_sheets(read_bytes(path), str(path))}
+        sources = [(sheet.name, source) for source, sheet in sheets.items()]
     by_key = {header_key(name): name for name in schemas}
     present = {by_key.get(header_key(label)) for label, _ in sources}
     tables: dict[str, pd.DataFrame] = {}
@@ -37,7 +36,7 @@ def read_tables(path: Path, schemas: Mapping[str, Schema], findings: Findings) -
             elif name in tables:
                 raise InputError(Problem(f"a second {name} table", "Keep one of them.", source))
             elif sheets:
-                tables[name] = tabulate(sheets[source][1], source, schemas[name])
+                tables[name] = next(sheets[source].batches(schemas[name], findings))
             else:
                 tables[name] = read_text_table(Path(source), schemas[name], findings)
         except InputError as error:
@@ -49,7 +48,7 @@ def _is_table(file: Path, schemas: Mapping[str, Schema]) -> bool:
     """A file with a table's ending, and not one that an editor or the system keeps beside it."""
     suffix = file.suffix.lower()
     named = header_key(file.name.split(".")[0]) in map(header_key, schemas) and file.is_file()
-    usable = suffix in _TABLE_SUFFIXES or (named and suffix in ("", *_UNREADABLE_SUFFIXES))
+    usable = suffix in _TABLE_SUFFIXES or (named and suffix in _OTHER_SUFFIXES)
     return usable and not file.name.startswith((".", "~", "#"))
 
 

@@ -4,9 +4,11 @@ import codecs
 import tomllib
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from sced.basics import input_limits
 from sced.basics.errors import Findings, InputError, Notice, Problem
@@ -23,14 +25,31 @@ ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError
 
 def read_bytes(path: Path, limit: int = input_limits.FILE_BYTES) -> bytes:
     """The file's bytes, or a clear error."""
+    with open_file(path, limit) as stream, unpacking(str(path)):
+        return stream.read()
+
+
+def open_file(path: Path, limit: int = input_limits.FILE_BYTES) -> IO[bytes]:
+    """The file opened for reading, or a clear error."""
     try:
         if not path.is_file():
             cause = "this is not a file" if path.exists() else "there is no such file"
             raise InputError(Problem(cause, "Check the path.", str(path)))
         input_limits.require_at_most(path.stat().st_size, limit, "bytes in a file", str(path))
-        return path.read_bytes()
+        return path.open("rb")
     except OSError as error:
         raise InputError(Problem(f"cannot be read: {error.strerror}", "Check the path.", str(path))) from None
+
+
+@contextmanager
+def unpacking(source: str) -> Iterator[None]:
+    """Turn a fault in reading a file, or an archive's member, into a clear error."""
+    try:
+        yield
+    except InputError:
+        raise
+    except ZIP_ERRORS:
+        raise InputError(Problem("cannot be read or unpacked", "Save or download it again.", source)) from None
 
 
 def open_archive(data: bytes, source: str) -> zipfile.ZipFile:
@@ -44,17 +63,28 @@ def open_archive(data: bytes, source: str) -> zipfile.ZipFile:
     return archive
 
 
-def decode(data: bytes, source: str, findings: Findings) -> str:
-    """Text in the encoding that the file marks, else UTF-8, else Windows-1252 with a notice."""
+def is_wide(data: bytes) -> bool:
+    """Whether text is in UTF-16 or UTF-32, where a line does not end with a single byte."""
+    return _shown_encoding(data) not in (None, "utf-8-sig")
+
+
+def _shown_encoding(data: bytes) -> str | None:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:200].count(0) > len(data[:200]) // 4:
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+        return "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    return encoding
+
+
+def decode(data: bytes, source: str, findings: Findings) -> str:
+    """Text in the encoding that the file marks, else UTF-8, else Windows-1252 with a notice."""
+    encoding = _shown_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         text = "\0" if encoding else data.decode("cp1252", errors="replace")
         message = "not UTF-8, so read as Windows-1252. If accents look wrong, save it as UTF-8"
-        findings.notices.append(Notice("encoding", source, message))
+        if (notice := Notice("encoding", source, message)) not in findings.notices:
+            findings.notices.append(notice)
     text = text.rstrip("\x1a").replace("\ufeff", "")
     if "\0" in text:
         raise InputError(Problem("this is not readable text", "Save it as UTF-8 text, or as .xlsx.", source))

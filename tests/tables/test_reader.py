@@ -12,7 +12,7 @@ import pytest
 from sced.basics import input_limits
 from sced.basics.errors import Findings
 from sced.model.case_schemas import RESOURCES
-from sced.tables import reader
+from sced.tables import delimited
 from sced.tables.reader import read_table
 from sced.tables.writing import csv_bytes
 from tests.support.build import problems
@@ -63,7 +63,8 @@ def test_each_form_reads_as_the_clean_file(tmp_path, form):
 @pytest.mark.parametrize("form", FORMS)
 def test_the_quick_path_for_large_files_reads_the_same(tmp_path, form, monkeypatch):
     clean = read(tmp_path, CLEAN)
-    monkeypatch.setattr(reader, "_LARGE_CHARACTERS", 105)
+    monkeypatch.setattr(delimited, "_OPENING_BYTES", 76)
+    monkeypatch.setattr(delimited, "_BLOCK_BYTES", 40)
     pd.testing.assert_frame_equal(read(tmp_path, FORMS[form]), clean)
 
 
@@ -117,7 +118,11 @@ def test_a_sheets_cells_mean_what_they_show(tmp_path):
         ("resource,bus,lsl_mw,hsl_mw,vom\nG,A,0,9,#N/A\n", "'#N/A' is not a number"),
         ("resource,bus,lsl_mw,hsl_mw,vom\nG,A,0,9,nan\n", "'nan' is not a number"),
         ("", "the table is empty"),
-        (b"\xd0\xcf\x11\xe0\x00\x00" * 9, "not readable text"),
+        (b"\x89PNG\x00\x00\x00\x00" * 9, "not readable text"),
+        (b"\xd0\xcf\x11\xe0\x00\x00" * 9, "not a readable workbook"),
+        (b"PAR1 cut short", "not a readable Parquet file"),
+        (b"\x1f\x8b cut short", "cannot be read or unpacked"),
+        ('{"data": [', "not valid JSON"),
         (b"PK\x03\x04 cut short", "archive is damaged"),
     ],
 )

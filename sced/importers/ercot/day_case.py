@@ -1,5 +1,6 @@
 """ERCOT's 60-day SCED disclosure as a case on one bus."""
 
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ _BUS = "ERCOT"
 _FIP = 3.0
 _FIRST_YEAR_OF_LATER_RULES = 2015
 _LOWEST_SWCAP = 2000
+_STORAGE_FILE_FROM = date(2025, 12, 5)
 _CATEGORIES = {
     "nuclear": ["NUC"],
     "hydro": ["HYDRO"],
@@ -46,6 +48,7 @@ def disclosure_case(disclosure: Disclosure) -> Case:
     rows = rows.assign(status=status.where(known, stand_in), lsl_mw=np.minimum(rows.lsl_mw, rows.hsl_mw))
     notices = [
         *disclosure.notices,
+        *_missing_half(disclosure),
         Notice("import", disclosure.name, f"the file has no fuel price, so FIP is set to {_FIP:.2f}"),
         *(
             Notice("import", name, "its status is blank or unknown, so it is not dispatched")
@@ -61,7 +64,8 @@ def disclosure_case(disclosure: Disclosure) -> Case:
     loads = rows.groupby("interval", as_index=False).base_point_mw.sum().rename(columns={"base_point_mw": "mw"})
     rules = "ercot-2025" if rows.interval.min().year >= _FIRST_YEAR_OF_LATER_RULES else "ercot-2012"
     # Some proxy curve nearly always ends at the day's SWCAP.
-    highest = max((curve[-1][1] for curve in disclosure.curves["step_1"].distinct if curve), default=0)
+    curves = map(disclosure.curves.points, rows.step_1.unique())
+    highest = max((curve[-1, 1] for curve in curves if len(curve)), default=0)
     return Case(
         name=disclosure.name,
         notices=notices,
@@ -75,15 +79,24 @@ def disclosure_case(disclosure: Disclosure) -> Case:
     )
 
 
+def _missing_half(disclosure: Disclosure) -> list[Notice]:
+    """Since co-optimisation began, generation and storage are in separate files."""
+    storage = disclosure.rows.resource_type.isin(_CATEGORIES["storage"])
+    if disclosure.rows.interval.max().date() < _STORAGE_FILE_FROM or (storage.any() and not storage.all()):
+        return []
+    absent = "generation" if storage.any() else "storage"
+    message = f"there is no {absent}, which has had its own file since {_STORAGE_FILE_FROM}. Give the whole zip"
+    return [Notice("import", disclosure.name, message)]
+
+
 def _offers(disclosure: Disclosure, one_run: bool) -> pd.DataFrame:
     """Each submitted curve, from the run in which it appears until the resource's next curve."""
-    submitted = disclosure.curves["submitted"]
-    spells = (
-        disclosure.rows[["resource", "interval"]].assign(code=submitted.of_row).sort_values("interval", kind="stable")
+    spells = disclosure.rows[["resource", "interval", "submitted"]].sort_values("interval", kind="stable")
+    spells = spells[spells.submitted != spells.groupby("resource").submitted.shift()].rename(
+        columns={"interval": "start"}
     )
-    spells = spells[spells.code != spells.groupby("resource").code.shift()].rename(columns={"interval": "start"})
     spells["end"] = spells.groupby("resource").start.shift(-1)
-    curves = [submitted.distinct[code] for code in spells.code]
-    points = np.array([point for curve in curves for point in curve]).reshape(-1, 2)
+    curves = [disclosure.curves.points(number) for number in spells.submitted]
+    points = np.concatenate(curves)
     offers = spells.iloc[np.repeat(np.arange(len(spells)), [len(curve) for curve in curves])]
     return offers[["resource"] if one_run else ["resource", "start", "end"]].assign(mw=points[:, 0], price=points[:, 1])

@@ -8,6 +8,10 @@ from sced.basics.clock import CENTRAL, central_instant
 from sced.basics.errors import Findings, quoted
 from sced.tables import cells
 from sced.tables.cell_faults import cell_problem
+from sced.tables.schema import Column
+
+REPEATED_HOUR = Column("repeated_hour_flag", "flag", aliases=("repeat_hour_flag", "dst_flag"))
+SCED_TIMES = tuple(Column(f"sced_timestamp{zone}", "text") for zone in ("_utc", "", "_local"))
 
 
 def flagged_times(table: pd.DataFrame, column: str, findings: Findings) -> pd.Series:

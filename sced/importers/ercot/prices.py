@@ -1,94 +1,162 @@
-"""Settlement point prices and Fuel Index Prices, as people have them."""
+"""Settlement point prices, in the layouts of ERCOT's reports, its API and gridstatus, or as a plain table."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 
-from sced.basics.errors import Findings, InputError, quoted, suggest
-from sced.basics.names import header_key
-from sced.importers.ercot.flagged_times import flagged_times
-from sced.io.result_files import load_result
+from sced.basics.errors import Findings, InputError, Notice, quoted, suggest
+from sced.importers.ercot.flagged_times import REPEATED_HOUR, flagged_times
+from sced.importers.ercot.price_periods import MINUTES, quarter_hours
+from sced.io.result_files import RUN_FILE, load_result
 from sced.model.result import Result
-from sced.pricing.settlement import INTERVAL_SECONDS
-from sced.tables.cell_faults import cell_problem, report_off_the_clock, report_rows
+from sced.tables.cell_faults import cell_problem, report_rows
 from sced.tables.conform import conform
-from sced.tables.reader import read_text_table
+from sced.tables.layout import known_columns
+from sced.tables.reports import Report, read_reports
 from sced.tables.schema import Column, Schema
-
-_MINUTES = INTERVAL_SECONDS // 60
-_FIP = Schema(
-    "fip",
-    (
-        Column("date", "date", required=True, aliases=("day", "operating_day", "gas_day")),
-        Column("fip", unit="$/MMBtu", aliases=("price", "fuel_index_price", "gas_price")),
-    ),
-    key=("date",),
-    other_columns=True,
-)
-_POINT = Column("settlement_point", "text", aliases=("settlement_point_name", "location", "hub"))
-_REPEATED = Column("repeated_hour_flag", "flag", aliases=("dst_flag",))
-_TIME = Column(
-    "interval_start", "text", required=True, aliases=("interval", "time", "timestamp", "datetime", "date_time")
-)
-_DELIVERY = (
-    Column("delivery_date", "date", required=True),
-    Column("delivery_hour", required=True, minimum=1, maximum=24),
-    Column("delivery_interval", required=True, minimum=1, maximum=4),
-)
 
 Source: TypeAlias = str | Path | pd.DataFrame
 
-
-def read_fip(source: Source, findings: Findings) -> pd.Series:
-    """The published prices by date. A blank is a day with no publication."""
-    table = conform(_text(source, _FIP, findings), _FIP, findings)
-    if table.fip.isna().all():
-        findings.problems.append(cell_problem(table, None, "fip", "there are no fuel prices", "Head their column fip."))
-    return table.dropna().set_index("date").fip
+# Where a table has several of these, the first is used.
+_STARTS = (
+    Column("interval_start", "text", required=True),
+    Column("interval_start_utc", "text", required=True),
+    Column("interval_start_local", "text", required=True),
+    Column("time", "text", required=True, aliases=("interval", "timestamp", "datetime", "date_time")),
+)
+_DATE = Column("delivery_date", "date", required=True)
+_HOUR = Column("delivery_hour", required=True, minimum=1, maximum=24)
+_HOUR_ENDING = Column("hour_ending", "text", required=True)
+_QUARTER = Column("delivery_interval", required=True, minimum=1, maximum=4)
+_ENDS = tuple(Column(f"interval_end{zone}", "text") for zone in ("_utc", "", "_local"))
+_LABELS = (
+    Column("settlement_point", "text", aliases=("settlement_point_name", "location", "hub")),
+    Column("point_type", "text", aliases=("settlement_point_type", "location_type")),
+    Column("market", "text"),
+    REPEATED_HOUR,
+)
+_WEIGHTED = "_EW"
 
 
 def read_prices(source: Source | Result, point: str, findings: Findings) -> pd.DataFrame:
-    """One settlement point's prices: interval, price, minutes and doubled, with one row for each interval."""
-    if isinstance(source, str | Path) and Path(source).is_dir():
+    """One settlement point's prices: interval, price, minutes and doubled, with one row for each quarter hour."""
+    if isinstance(source, str | Path) and (Path(source) / RUN_FILE).exists():
         source = load_result(source)
-    table = source.settlement_prices if isinstance(source, Result) else _from_table(source, point, findings)
-    findings.raise_problems()
-    points = table.settlement_point.dropna().unique()
-    if len(points):
-        if point not in points:
-            remedy = f"{suggest(point, points)} Choose with --point."
-            raise InputError(
-                cell_problem(table, None, "settlement_point", f"there are no prices for {quoted(point)}", remedy)
-            )
+    if isinstance(source, Result):
+        table = source.settlement_prices.assign(period_minutes=MINUTES)
+        points = table.settlement_point.dropna().unique().tolist()
         table = table[table.settlement_point == point]
+    else:
+        table, points = _published(source, point, findings)
+    findings.raise_problems()
+    if table.empty and points:
+        message, remedy = f"there are no prices for {quoted(point)}", f"{suggest(point, points)} Choose with --point."
+        raise InputError(cell_problem(table, None, "settlement_point", message, remedy))
     table = table.dropna(subset=["interval", "price"])
     if table.empty:
         raise InputError(cell_problem(table, None, "price", "there are no prices with times", "Give 15-minute prices."))
-    report_off_the_clock(table, "interval", _MINUTES, findings)
+    table = quarter_hours(table, findings)
     differs = table.price != table.groupby("interval").price.transform("first")
-    report_rows(table, differs, "price", "a second, different price for {interval}", "Keep one.", findings)
+    remedy = "Keep one."
+    if point.startswith(("LZ_", "DC_")):
+        remedy += " ERCOT lists a load zone twice: its Settlement Point Type column tells LZ from LZEW."
+    report_rows(table, differs, "price", "a second, different price for {interval}", remedy, findings)
     findings.raise_problems()
     return table.assign(doubled=table.interval.duplicated(keep=False)).drop_duplicates("interval")
 
 
-def _text(source: Source, schema: Schema, findings: Findings) -> pd.DataFrame:
-    return source if isinstance(source, pd.DataFrame) else read_text_table(Path(source), schema, findings)
-
-
-def _from_table(source: Source, point: str, findings: Findings) -> pd.DataFrame:
-    """A plain table of times and prices, or ERCOT's report, whose hours are numbered by their ends."""
+def _published(source: Source, point: str, findings: Findings) -> tuple[pd.DataFrame, list[str]]:
+    """The rows for the point, from every table of prices in the source, and the names of all its points."""
     price = Column("price", unit="$/MWh", aliases=("settlement_point_price", "spp", "lmp", "hub_average", point))
-    text = _text(source, Schema("prices", (_TIME, *_DELIVERY, _POINT, _REPEATED, price)), findings)
-    times = _DELIVERY if "deliverydate" in map(header_key, text) else (_TIME,)
-    table = conform(text, Schema("prices", (*times, _POINT, _REPEATED, price), other_columns=True), findings)
-    if len(table) and table.price.isna().all():
-        findings.problems.append(
-            cell_problem(table, None, "price", "there are no prices", f"Head their column price or {point}.")
-        )
+    report = Report(
+        Schema("prices", (*_STARTS, *_ENDS, _DATE, _HOUR, _HOUR_ENDING, _QUARTER, *_LABELS, price)),
+        marks=(tuple(column.name for column in (*_STARTS, _DATE)), ("price",)),
+        remedy=f"Give ERCOT's settlement point prices, or a table headed interval_start and price or {point}.",
+    )
+    texts: Iterable[pd.DataFrame]
+    if isinstance(source, pd.DataFrame):
+        texts = [source.reset_index() if known_columns(source.index.names, report.schema) - {*source} else source]
+        findings.problems += report.lacking([*source, *source.index.names], "prices")
+        findings.raise_problems()
+    else:
+        texts = (text for _, text in read_reports(Path(source), [report], findings))
+    parts, points = [], dict[str, None]()
+    for text in texts:
+        table = _typed(text, known_columns(text, report.schema), price, findings)
+        names = _point_names(table)
+        points |= dict.fromkeys(names.dropna().unique())
+        wanted = (names == point) | (table.settlement_point == point) | names.isna().all()
+        parts.append(_timed(table.assign(weighted=(names != point) & names.notna())[wanted], findings))
+    table = pd.concat(parts)
+    sources = {part.attrs["source"] for part in parts}
+    table.attrs["source"] = sources.pop() if len(sources) == 1 else f"{source} (one of its {len(sources)} tables)"
+    return _of_one_kind(table, point, findings), list(points)
+
+
+def _typed(text: pd.DataFrame, given: set[str], price: Column, findings: Findings) -> pd.DataFrame:
+    """The table with one way of telling each period's start, and at most one of telling its end."""
+    hour = _HOUR_ENDING if _HOUR_ENDING.name in given and _HOUR.name not in given else _HOUR
+    times = [column for column in _STARTS if column.name in given][:1]
+    if not times or {_DATE.name, _HOUR.name, _QUARTER.name} <= given:
+        times = [_DATE, hour, _QUARTER] if _QUARTER.name in given else [_DATE, hour]
+    else:
+        times += [column for column in _ENDS if column.name in given][:1]
+    table = conform(text, Schema("prices", (*times, *_LABELS, price), other_columns=True), findings)
     findings.raise_problems()
-    if times is _DELIVERY:
-        minutes = 60 * (table.delivery_hour - 1) + _MINUTES * (table.delivery_interval - 1)
-        table[_TIME.name] = (table.delivery_date + pd.to_timedelta(minutes, "min")).astype(str)
-    table["interval"] = flagged_times(table, _TIME.name, findings)
-    return table.assign(minutes=float(_MINUTES))
+    return table
+
+
+def _point_names(table: pd.DataFrame) -> pd.Series:
+    """ERCOT lists a load zone twice under one name. Its energy-weighted price gets _EW, as gridstatus names it."""
+    names = table.settlement_point
+    weighted = table.point_type.str.contains("EW$|Energy Weighted", case=False, na=False)
+    return names.mask(weighted & ~names.str.endswith(_WEIGHTED, na=True), names + _WEIGHTED)
+
+
+def _timed(table: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """The prices with the start of each period, and its length where the table gives that."""
+    minutes: float | pd.Series = float("nan")
+    if _DATE.name in table:
+        minutes = MINUTES if _QUARTER.name in table else 60
+        hour = table[_HOUR.name] if _HOUR.name in table else _hours_ending(table, findings)
+        since_midnight = pd.to_timedelta(60 * (hour - 1) + MINUTES * (table.get(_QUARTER.name, 1) - 1), "min")
+        table = table.assign(time=(table.delivery_date + since_midnight).astype(str))
+    start = flagged_times(table, next(column.name for column in _STARTS if column.name in table), findings)
+    for end in (column.name for column in _ENDS if column.name in table):
+        minutes = _lengths(table, start, end)
+    day_ahead = table.market.str.contains("DAY.AHEAD|DAM", case=False, na=False)
+    day_ahead |= _HOUR_ENDING.name in table and _QUARTER.name not in table and table.settlement_point.notna()
+    columns = {"interval": start, "period_minutes": minutes, "minutes": float(MINUTES), "day_ahead": day_ahead}
+    return table[["price", "weighted"]].assign(**columns)
+
+
+def _lengths(table: pd.DataFrame, start: pd.Series, end: str) -> pd.Series:
+    """Each period's minutes. An end without an offset is an hour out where the clocks change, so the usual is taken."""
+    minutes = ((flagged_times(table, end, Findings()) - start).dt.total_seconds() / 60).round()
+    has_offset = table[end].str.contains(r":\d\d.*[-+Z]", na=False) | end.endswith("utc")
+    return minutes.where(has_offset, minutes.dropna().median())
+
+
+def _hours_ending(table: pd.DataFrame, findings: Findings) -> pd.Series:
+    hours = table.hour_ending.str.extract(r"^(\d\d?)(?::00){0,2}$")[0].astype(float)
+    message = "'{hour_ending}' is not an hour"
+    report_rows(table, ~hours.between(1, 24), _HOUR_ENDING.name, message, "Give 01:00 to 24:00.", findings)
+    findings.raise_problems()
+    return hours
+
+
+def _of_one_kind(table: pd.DataFrame, point: str, findings: Findings) -> pd.DataFrame:
+    """Real-time prices rather than day-ahead ones, and a load zone's time-weighted price, where there is a choice."""
+    source = table.attrs["source"]
+    if table.weighted.any() and not table.weighted.all():
+        message = f"{point} is listed twice, and type LZ is used. For the energy-weighted LZEW, use {point}{_WEIGHTED}"
+        findings.notices.append(Notice("prices", source, message))
+        table = table[~table.weighted]
+    if table.day_ahead.any():
+        only = table.day_ahead.all()
+        message = "these are day-ahead prices" if only else "its day-ahead prices are left out"
+        findings.notices.append(Notice("prices", source, f"{message}. ERCOT counts the PNM on real-time prices"))
+        table = table if only else table[~table.day_ahead]
+    return table

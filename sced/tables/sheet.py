@@ -1,0 +1,116 @@
+"""A workbook's sheet as the text that it shows."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+import pandas as pd
+
+from sced.basics import input_limits
+from sced.basics.errors import Findings, InputError, Notice
+from sced.tables.layout import Row, find_header, tabulate
+from sced.tables.schema import Schema
+
+# In a number format: quoted or escaped text, a character that only pads, and a colour, condition or currency.
+_LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]')
+_MINUS = re.compile("[-\u2212\u2013(]")
+
+
+class Merge(NamedTuple):
+    """Cells merged into one. Rows are numbered from 1, and columns from 0."""
+
+    rows: range
+    columns: range
+
+
+@dataclass
+class Sheet:
+    """Rows of text. Its faults wait in `findings` until it is read, so that a sheet that is not wanted does no harm."""
+
+    name: str
+    source: str
+    rows: list[Row] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
+
+    def headers(self, schema: Schema) -> list[str]:
+        try:
+            return find_header(self.rows, self.source, schema)[0][1]
+        except InputError:
+            return []
+
+    def batches(self, schema: Schema, findings: Findings) -> Iterator[pd.DataFrame]:
+        self.findings.raise_problems()
+        findings.notices += self.findings.notices
+        yield tabulate(*find_header(self.rows, self.source, schema), self.source)
+
+    def note_once(self, kind: str, message: str) -> None:
+        if all(notice.kind != kind for notice in self.findings.notices):
+            self.findings.notices.append(Notice(kind, self.source, message))
+
+    def shown(self, value: object, number_format: str, row: int) -> str:
+        """A cell's value as the sheet shows it, where that changes the meaning: 40%, or 001. Digits are not rounded."""
+        if isinstance(value, datetime):
+            # A time is a fraction of a day, so adding five minutes again and again leaves it milliseconds off.
+            return (value + timedelta(milliseconds=500)).replace(microsecond=0).isoformat()
+        if isinstance(value, timedelta):
+            minutes, seconds = divmod(round(value.total_seconds()), 60)
+            return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return "" if value is None else str(value)
+        factor, percent, digits = _meaning(number_format, value < 0)
+        if factor != 1 and value:
+            message = f"row {row} holds {value:g} but its format shows {value * factor:g}. Such cells are read as shown"
+            self.note_once("format", message)
+            value = value * factor
+        if percent:
+            return f"{value * 100:.12g}%"
+        return str(int(value)).zfill(digits) if value % 1 == 0 else str(value)
+
+    def merge(self, merges: Iterable[Merge]) -> None:
+        """Give a merged cell's text to each cell that it covers. A row with nothing of its own stays empty."""
+        by_number, spread = dict(self.rows), []
+        numbers = list(by_number)
+        for rows, columns in merges:
+            input_limits.require_at_most(columns.stop, input_limits.TABLE_COLUMNS, "columns in a table", self.source)
+            within = numbers[bisect_left(numbers, rows.start) : bisect_left(numbers, rows.stop)]
+            covered = [by_number[row] for row in within]
+            text = "".join(by_number.get(rows.start, [])[columns.start : columns.start + 1])
+            for cells in covered:
+                cells += [""] * (columns.stop - len(cells))
+                cells[columns.start : columns.stop] = [""] * len(columns)
+            if text:
+                by_number[rows.start][columns.start] = text
+                spread.append((covered, columns, text))
+        self.rows = [row for row in self.rows if any(row[1])]
+        for covered, columns, text in spread:
+            for cells in covered:
+                cells[columns.start : columns.stop] = [text] * len(columns)
+
+
+@lru_cache(maxsize=1024)
+def _meaning(number_format: str, negative: bool) -> tuple[float, bool, int]:
+    """What a format does to a number: a factor, whether it is a percentage, and how many digits it is padded to.
+
+    A format has a section for positive numbers, and may have one for negative numbers, which supplies their sign.
+    """
+    masked = _LITERAL.sub(lambda literal: "\0" * len(literal[0]), number_format)
+    sections = [match.span() for match in re.finditer(r"(?:^|(?<=;))[^;]*", masked)]
+    own_section = negative and len(sections) > 1
+    start, end = sections[own_section]
+    section, codes = number_format[start:end], masked[start:end]
+    digit = re.search(r"[0#?]|General", codes)
+    if not digit:
+        return 1, False, 0
+    codes = codes.replace("\0", "")
+    thousands = re.search(r"[0#?](,+)[^0#?]*$", codes)
+    factor = 1000.0 ** -len(thousands[1]) if thousands else 1
+    if not re.search(r"\[[<>=]", number_format):
+        before = re.sub(r'[_*].|\[[^\]]*\]|[\\"$\s]', "", section[: digit.start()])
+        unmarked = not _MINUS.search(section) and not re.search(r'[\["A-Za-z]', section.replace("General", ""))
+        if unmarked if own_section else (not negative and before in ("-", "\u2212", "\u2013")):
+            factor = -factor
+    return factor, "%" in codes, len(codes) if set(codes) == {"0"} else 0
