@@ -5,6 +5,7 @@ on a branch after it is its own flow plus an outage factor times the flow on eac
 
 The screen stores only the large factors. The small ones together can move a flow by no more than a known
 share of its limit, and a branch that close to its limit is checked against all of its factors.
+That gives a shortlist of pairs, which serves later screens until the flows have moved too far.
 """
 
 from collections.abc import Iterator
@@ -16,10 +17,13 @@ from scipy import sparse
 from sced.basics.arrays import Floats, Ints, Mask
 from sced.basics.errors import InputError, Notice, Problem
 from sced.grid.power_flow import PowerFlow
+from sced.grid.shortlist import Shortlist, next_leeway_mw
 from sced.grid.topology import splitting_contingencies
 from sced.model.network import Network
 
 _SMALL_SHARE = 0.03
+_ROUNDING_MW = 1e-6
+_SHORTLISTS = 8
 _BATCH = 64
 _CACHED_FACTORS = 20_000_000
 
@@ -40,10 +44,11 @@ class Contingencies:
         self._contingency = np.repeat(np.arange(len(studied)), np.diff(self._first))
         self._unit = sparse.eye_array(network.branch_count, format="csc")
         self._rows: dict[int, Floats] = {}
+        self._shortlists: dict[tuple, Shortlist] = {}
         if self.names:
             # Any positive scale keeps the screen exact; one near the largest likely flow keeps it quick.
             rated = np.isfinite(self._limit_mw)
-            self._scale_mw = np.where(rated, self._limit_mw, self._limit_mw[rated].max(initial=1.0))[self._outaged]
+            self._scale_mw = np.where(rated, self._limit_mw, self._limit_mw[rated].max(initial=1.0))
             self._direct = self._direct_factors(network)
             self._store_large_factors(network)
 
@@ -83,7 +88,7 @@ class Contingencies:
             factors = factors * inverse.diagonal() if single else factors @ inverse
             for at in np.flatnonzero(direct):
                 factors[:, at] = self._direct[starts[0] + at]
-            reach_mw = abs(factors) * self._scale_mw[outages]
+            reach_mw = abs(factors) * self._scale_mw[out]
             if not single:
                 reach_mw = np.add.reduceat(reach_mw, starts[:-1] - starts[0], axis=1)
             reach_mw[out, group] = 0
@@ -96,7 +101,7 @@ class Contingencies:
         self._inverse = sparse.block_diag(inverses, "csr")
         self._large = sparse.vstack(terms, "csr")
         self._large_branch, self._large_contingency = np.concatenate(branches), np.concatenate(contingencies)
-        self._large_limit_mw = self._limit_mw[self._large_branch]
+        self._large_size = abs(self._large)
 
     def _require_determined(self, self_flows: Floats, reactance_pu: Floats, starts: Ints, first: int) -> None:
         """Negative reactances can leave a loop that adds to zero once other branches are out."""
@@ -141,19 +146,39 @@ class Contingencies:
 
     def loaded(self, flow_mw: Floats, share: float, margin_mw: float, watched: Mask) -> tuple[Ints, Ints, Floats]:
         """Every watched branch and contingency whose flow is within `margin_mw` of `share` of the limit."""
-        lost_mw = flow_mw[self._outaged]
-        threshold_mw = share * self._limit_mw - margin_mw
-        small_reach = _SMALL_SHARE * max((abs(lost_mw) / self._scale_mw).max(), 1e-9)
-        close = watched & np.isfinite(threshold_mw) & (abs(flow_mw) + small_reach * self._limit_mw >= threshold_mw)
-        after_mw = flow_mw[self._large_branch] + self._large @ flow_mw
-        hits = np.flatnonzero(abs(after_mw) >= share * self._large_limit_mw - margin_mw)
-        hits = hits[(watched & ~close)[self._large_branch[hits]]]
-        found = [(self._large_branch[hits], self._large_contingency[hits], after_mw[hits])]
+        question = (share, margin_mw, watched.tobytes())
+        shortlist = self._shortlists.pop(question, None)
+        if shortlist is None or not shortlist.covers(flow_mw):
+            threshold_mw = np.where(watched, share * self._limit_mw - margin_mw, np.inf)
+            shortlist = self._shortlist(flow_mw, next_leeway_mw(shortlist, flow_mw, self._scale_mw), threshold_mw)
+        self._shortlists = dict([*self._shortlists.items(), (question, shortlist)][-_SHORTLISTS:])
+        return shortlist.reached(flow_mw)
+
+    def _shortlist(self, flow_mw: Floats, leeway_mw: Floats, threshold_mw: Floats) -> Shortlist:
+        """A pair's flow can move by its branch's leeway, plus each outage's leeway times the size of its factor."""
+        needed_mw = threshold_mw - leeway_mw - _ROUNDING_MW
+        small_reach = _SMALL_SHARE * ((abs(flow_mw) + leeway_mw) / self._scale_mw)[self._outaged].max()
+        close = np.isfinite(needed_mw) & (abs(flow_mw) + small_reach * self._limit_mw >= needed_mw)
+        most_mw = abs(flow_mw[self._large_branch] + self._large @ flow_mw) + self._large_size @ leeway_mw
+        large = np.flatnonzero(most_mw >= np.where(close, np.inf, needed_mw)[self._large_branch])
+        found = [(self._large_branch[large], self._large_contingency[large], self._large[large])]
         for batch, rows in self._factor_rows(np.flatnonzero(close)):
-            rows *= lost_mw
-            after_mw = rows if len(lost_mw) == len(self.names) else np.add.reduceat(rows, self._first[:-1], axis=1)
-            after_mw += flow_mw[batch, None]
-            row, contingency = np.nonzero(abs(after_mw) >= threshold_mw[batch, None])
-            found.append((batch[row], contingency, after_mw[row, contingency]))
-        branch, contingency, after_mw = map(np.concatenate, zip(*found, strict=True))
-        return branch, contingency, after_mw
+            after_mw = flow_mw[batch, None] + self._by_contingency(rows * flow_mw[self._outaged])
+            most_mw = abs(after_mw) + self._by_contingency(abs(rows) * leeway_mw[self._outaged])
+            row, contingency = np.nonzero(most_mw >= needed_mw[batch, None])
+            pair, outage = self._outages_of(contingency)
+            found.append((batch[row], contingency, self._by_branch(rows[row[pair], outage], pair, outage, len(row))))
+        branches, contingencies, weights = zip(*found, strict=True)
+        branch = np.concatenate(branches)
+        return Shortlist(
+            centre_mw=flow_mw.copy(),
+            leeway_mw=leeway_mw,
+            branch=branch,
+            contingency=np.concatenate(contingencies),
+            weights=sparse.vstack(weights, "csr"),
+            threshold_mw=threshold_mw[branch],
+        )
+
+    def _by_contingency(self, by_outage: Floats) -> Floats:
+        single = len(self._outaged) == len(self.names)
+        return by_outage if single else np.add.reduceat(by_outage, self._first[:-1], axis=1)

@@ -98,3 +98,47 @@ def test_the_screen_misses_no_pair_even_with_wild_flows(seed):
         found = {pair: flow for pair, flow in zip(zip(*grid.names(keys), strict=True), after, strict=True) if pair[1]}
         assert found == near(expected, 1e-5)
     assert expected
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_screen_stays_exact_from_run_to_run(seed, monkeypatch):
+    """Flows drift and jump while three questions take turns. Most screens use a shortlist made earlier."""
+    case = random_case(seed, contingencies=True, buses=50)
+    network, rng = Network.of(case), np.random.default_rng(seed)
+    grid = Grid(network, network.bus_positions(case.resources.bus))
+    screen, outages, made = grid.contingencies, case.contingencies.groupby("contingency").branch, []
+    models = [flow_model(case, outages.get_group(name)) for name in screen.names]
+    matrices, constants = map(np.array, zip(*models, strict=True))
+    shortlist = screen._shortlist
+    monkeypatch.setattr(screen, "_shortlist", lambda *given: made.append(1) or shortlist(*given))
+    everything = np.ones(network.branch_count, bool)
+    questions = [(1.0, everything), (0.9, everything), (1.0, rng.random(network.branch_count) < 0.5)]
+    injection, changes, last = rng.normal(0, 60, 50), 0, {}
+    for run in range(600):
+        injection = rng.normal(0, 60, 50) if run % 100 == 99 else injection + rng.normal(0, 1, 50)
+        injection -= injection.mean()
+        share, watched = questions[run % 3]
+        after_mw = matrices @ injection + constants
+        expected = np.argwhere(watched & (abs(after_mw) >= share * network.emergency_limit_mw)).tolist()
+        flow_mw = grid.power_flow.flows(injection) + grid.power_flow.shifter_flow_mw
+        branch, contingency, found_mw = screen.loaded(flow_mw, share, 0, watched)
+        assert sorted(np.column_stack([contingency, branch]).tolist()) == expected
+        assert np.allclose(found_mw, after_mw[contingency, branch], rtol=0, atol=1e-6)
+        changes += expected != last.get(run % 3)
+        last[run % 3] = expected
+    assert len(made) < 150 and changes > len(questions)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_pair_off_the_shortlist_can_reach_its_limit_at_the_worst_corner(seed):
+    case = random_case(seed, contingencies=True, buses=50)
+    network, rng = Network.of(case), np.random.default_rng(seed)
+    screen = Grid(network, network.bus_positions(case.resources.bus)).contingencies
+    branch, contingency = np.indices((network.branch_count, len(screen.names))).reshape(2, -1)
+    weights = screen.outage_weights(branch, contingency).toarray() + np.eye(network.branch_count)[branch]
+    limit_mw = network.emergency_limit_mw
+    flow_mw, leeway_mw = rng.uniform([[-0.9], [0]], [[0.9], [0.2]], (2, len(limit_mw))) * limit_mw.clip(max=600)
+    listed = screen._shortlist(flow_mw, leeway_mw, limit_mw)
+    can_reach = abs(weights @ flow_mw) + abs(weights) @ leeway_mw >= limit_mw[branch]
+    needed = set(zip(branch[can_reach], contingency[can_reach], strict=True))
+    assert needed and needed <= set(zip(listed.branch, listed.contingency, strict=True))
