@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
@@ -15,6 +15,7 @@ from sced.dispatch.fuel_prices import DailyFuelPrice
 from sced.dispatch.loads import Loads
 from sced.grid.given import Given, GivenTimetable
 from sced.model.case import Case
+from sced.model.case_schemas import RESPONSIBILITIES
 from sced.model.network import Network
 from sced.model.resource import Resource
 from sced.model.rules import Rules
@@ -47,6 +48,8 @@ class Conditions:
     non_spin_deployed: bool = False
     given: Given | None = None
     """The constraints given as shift factors, if the case has any."""
+    soc_mwh: dict[int, float] = field(default_factory=dict)
+    """The telemetered states of charge, by the resource's position."""
 
     @property
     def after_gap(self) -> bool:
@@ -58,12 +61,17 @@ class Timetable:
     """A row with an interval applies to that run alone; other runs use the case's standing values."""
 
     def __init__(self, case: Case, network: Network, rules: Rules) -> None:
+        case, ignored = _without_responsibilities(case) if rules.co_optimisation else (case, [])
         self._case, self._rules = case, rules
         self.times: tuple[pd.Timestamp | None, ...] = case.times or (None,)
         self.loads = Loads(case, network)
         self._given = GivenTimetable(case, network) if network.given else None
         self._standing = [Resource(*row) for row in row_tuples(case.resources, Resource._fields)]
         self._position = {resource.resource: at for at, resource in enumerate(self._standing)}
+        # Standing telemetry is that of the first run, but a load has no base point to carry on from.
+        self._first_mw = cell_values(case.resources.telemetered_mw)
+        self._later_mw = cell_values(case.resources.telemetered_mw.where(case.resources.category == "load"))
+        self._first_soc_mwh = {at: mwh for at, mwh in enumerate(cell_values(case.resources.soc_mwh)) if mwh is not None}
         self._telemetry = case.telemetry.drop(columns="interval").dropna(axis="columns", how="all")
         self._telemetry_rows = case.telemetry.groupby("interval").indices if len(case.telemetry) else {}
         self._intervals = {row.pop("interval"): row for row in _filled_rows(case.intervals)}
@@ -81,7 +89,7 @@ class Timetable:
                 )
         self._gaps = [(b - a).total_seconds() / 60 for a, b in zip(case.times, case.times[1:], strict=False)]
         self.fip, self._fop = DailyFuelPrice(case, "fip"), DailyFuelPrice(case, "fop")
-        self.notices = self.loads.notices + self._spacing_notices() + self.fip.notices + self._fop.notices
+        self.notices = self.loads.notices + self._spacing_notices() + self.fip.notices + self._fop.notices + ignored
 
     def _spacing_notices(self) -> list[Notice]:
         uneven = [at for at, gap in enumerate(self._gaps) if abs(gap - self._rules.run_minutes) > 1]
@@ -96,11 +104,14 @@ class Timetable:
     def conditions(self, run: int) -> Conditions:
         time = self.times[run]
         resources = self._with_capacity_factors(time)
-        standing_mw = cell_values(self._case.resources.telemetered_mw) if run == 0 else [None] * len(resources)
+        standing_mw = list(self._later_mw if run else self._first_mw)
+        soc_mwh = {} if run else dict(self._first_soc_mwh)
         if time in self._telemetry_rows:
             for row in _filled_rows(self._telemetry.take(self._telemetry_rows[time])):
                 at = self._position[row.pop("resource")]
                 standing_mw[at] = row.pop("telemetered_mw", standing_mw[at])
+                if "soc_mwh" in row:
+                    soc_mwh[at] = row.pop("soc_mwh")
                 resources[at] = resources[at]._replace(**row) if row else resources[at]
         for at, responsibility, mw in self._awards.get(time.timestamp() // 3600, []) if time else []:
             held: dict[str, Any] = {responsibility: getattr(resources[at], responsibility) + mw}
@@ -117,6 +128,7 @@ class Timetable:
             overrides=self._overrides_at(time),
             load_mw=self.loads.at(time),
             given=self._given.at(run) if self._given else None,
+            soc_mwh=soc_mwh,
             **fuel | self._intervals.get(time, {}),
         )
 
@@ -137,6 +149,18 @@ class Timetable:
                 percent = capacity_factor_percent(mwh_by_month, resources[at].hsl_mw, day, self._rules)
                 resources[at] = resources[at]._replace(capacity_factor_percent=percent)
         return resources
+
+
+def _without_responsibilities(case: Case) -> tuple[Case, list[Notice]]:
+    """A co-optimised run awards reserves itself, so it holds no capacity back for them beforehand."""
+    held = [column.name for column in RESPONSIBILITIES]
+    if not (len(case.awards) or any((table[held] > 0).any(axis=None) for table in (case.resources, case.telemetry))):
+        return case, []
+    freed = case.replace(
+        resources=case.resources.drop(columns=held), telemetry=case.telemetry.drop(columns=held), awards=None
+    )
+    message = "fixed ancillary service responsibilities are ignored, as co-optimised runs award reserves themselves"
+    return freed, [Notice("ignored", "reserves", message)]
 
 
 def _filled_rows(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -14,6 +14,7 @@ from sced.dispatch.competitiveness import HourSoFar
 from sced.dispatch.conditions import Conditions, Timetable
 from sced.dispatch.fleet import Fleet, FleetBuilder
 from sced.dispatch.options import Options
+from sced.dispatch.price_caps import capped, capped_lmp_parts
 from sced.dispatch.two_step import TwoSteps, lmps, two_steps
 from sced.grid.constraints import Grid
 from sced.grid.loaded_grid import LoadedGrid
@@ -34,6 +35,7 @@ class Carry:
     default_schedules_mw: dict[int, float] = field(default_factory=dict)
     drift_mw: float = 0.0
     """How far total output is taken to stand from the base points by the next run, where telemetry does not say."""
+    soc_mwh: dict[int, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Run:
 
     conditions: Conditions
     rules: Rules
-    """With the day's SWCAP."""
+    """With the day's SWCAP and VOLL."""
     fleet: Fleet
     grid: LoadedGrid
     steps: TwoSteps
@@ -54,8 +56,12 @@ class Run:
     notices: list[Notice]
 
     @cached_property
-    def lmp_parts(self) -> tuple[Floats, Floats]:
+    def uncapped_lmp_parts(self) -> tuple[Floats, Floats]:
         return lmps(self.grid, self.steps.final)
+
+    @cached_property
+    def lmp_parts(self) -> tuple[Floats, Floats]:
+        return capped_lmp_parts(*self.uncapped_lmp_parts, self.rules)
 
     @property
     def lmp(self) -> Floats:
@@ -64,7 +70,24 @@ class Run:
     @cached_property
     def reference_lmp(self) -> Floats:
         steps = self.steps
-        return self.lmp if steps.reference is steps.final else np.add(*lmps(self.grid, steps.reference))
+        return np.add(
+            *(self.uncapped_lmp_parts if steps.reference is steps.final else lmps(self.grid, steps.reference))
+        )
+
+    @property
+    def system_lambda(self) -> float:
+        return self.grid.system_lambda(capped(self.steps.final.island_lambda, self.rules))
+
+    @property
+    def mcpc(self) -> Floats:
+        """For each service that is bought, in the order of its market's demand curves."""
+        return capped(self.steps.final.mcpc, self.rules)
+
+    @property
+    def awarded_mw(self) -> Floats:
+        """By service, like `mcpc`."""
+        market = self.fleet.reserves
+        return market.bought_mw(self.steps.final.award_mw) if market else np.zeros(0)
 
     @property
     def imbalance_mw(self) -> Floats:
@@ -122,6 +145,7 @@ class ConsecutiveRuns:
             hour=steps.hour,
             default_schedules_mw=fleet.default_schedules_mw,
             drift_mw=drift_mw,
+            soc_mwh=fleet.storage.after(output_mw),
         )
         return Run(
             conditions=conditions,
@@ -137,7 +161,7 @@ class ConsecutiveRuns:
         )
 
     def fleet(self, conditions: Conditions, carry: Carry, rules: Rules) -> Fleet:
-        return self.fleets.fleet(conditions, carry.base_point_mw, rules, carry.default_schedules_mw)
+        return self.fleets.fleet(conditions, carry.base_point_mw, rules, carry.default_schedules_mw, carry.soc_mwh)
 
     def loads_to_serve(self, conditions: Conditions, carry: Carry, feedback_mw: float) -> Floats:
         demand_mw = conditions.load_mw.sum()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,13 +13,23 @@ from sced.basics.errors import Findings, Notice, Problem
 from sced.dispatch.conditions import Conditions
 from sced.dispatch.submitted_offers import submitted_offers
 from sced.model.case import Case
-from sced.model.resource import NOT_DISPATCHED, Resource
+from sced.model.resource import Resource
 from sced.model.rules import Rules
-from sced.offers.dispatch_limits import NO_OVERRIDE, Override, dispatch_limits, overridden, undispatched_output
+from sced.offers.dispatch_limits import (
+    NO_OVERRIDE,
+    Override,
+    dispatch_limits,
+    held_by_status,
+    overridden,
+    undispatched_output,
+)
 from sced.offers.mitigation import PairedCurves
 from sced.offers.proxy import FROM_TELEMETRY, takes_default_schedule
 from sced.offers.resource_curves import CurveInputs, ResourceCurves, resource_curves
 from sced.offers.submitted import offers_in_force
+from sced.reserves.limits import Ranges
+from sced.reserves.market import ReserveMarket, ReserveMarkets
+from sced.reserves.storage import Storage
 from sced.solver.supply import Supply
 from sced.tables.cell_faults import cell_problem
 from sced.tables.frames import row_tuples
@@ -37,6 +47,9 @@ class Fleet:
     default_schedules_mw: dict[int, float]
     """The Output Schedules given for want of an offer, by position. Each stands until there is one (6.4.3)."""
     override_notices: list[Notice]
+    storage: Storage
+    reserves: ReserveMarket | None = None
+    """None unless the rules co-optimise."""
 
     @property
     def resources(self) -> list[Resource]:
@@ -53,7 +66,12 @@ class Fleet:
 
     @property
     def notices(self) -> list[Notice]:
-        return [notice for curves in self.curves for notice in curves.notices] + self.override_notices
+        return [
+            *(notice for curves in self.curves for notice in curves.notices),
+            *self.override_notices,
+            *self.storage.notices(self.resources, self.ldl_mw, self.hdl_mw),
+            *(self.reserves.notices if self.reserves else []),
+        ]
 
 
 class FleetBuilder:
@@ -72,14 +90,20 @@ class FleetBuilder:
         self._rules: Rules | None = None
         self._built: dict[int, tuple[tuple, ResourceCurves]] = {}
 
+    @cached_property
+    def _markets(self) -> ReserveMarkets:
+        return ReserveMarkets(self._case, self._strict)
+
     def fleet(
         self,
         conditions: Conditions,
         last_mw: Sequence[float] | None,
         rules: Rules,
         default_schedules_mw: Mapping[int, float] | None = None,
+        last_soc_mwh: Mapping[int, float] | None = None,
     ) -> Fleet:
-        """A resource without telemetry starts from its last base point."""
+        """A resource without telemetry starts from its last base point, and with the charge that this left it."""
+        soc_mwh = dict(last_soc_mwh or {}) | conditions.soc_mwh
         if rules != self._rules:
             self._rules, self._built = rules, {}
         fleet, limits_mw, schedules_mw, findings = [], [], dict(default_schedules_mw or {}), Findings()
@@ -90,51 +114,76 @@ class FleetBuilder:
             manual = _manual_limits(conditions, at, findings) if at in conditions.overrides else NO_OVERRIDE
             limits = dispatch_limits(resource, output_mw, minutes, manual)
             schedule_mw = output_mw
-            if resource.status in NOT_DISPATCHED and output_mw is not None:
+            if output_mw is not None and held_by_status(resource, rules):
                 schedule_mw = undispatched_output(resource, output_mw, minutes)
-            elif at in schedules_mw and takes_default_schedule(resource):
+                limits = overridden(schedule_mw, schedule_mw, manual)
+            elif at in schedules_mw and takes_default_schedule(resource, rules):
                 schedule_mw = schedules_mw[at]
-            curves = self._curves(at, conditions, schedule_mw, limits, rules)
+            curves = self._curves(at, conditions, schedule_mw, limits, rules, charge_known=at in soc_mwh)
             if curves.rule == "held" and schedule_mw is not None:
                 limits = overridden(schedule_mw, schedule_mw, manual)
-                curves = self._curves(at, conditions, schedule_mw, limits, rules)
+                curves = self._curves(at, conditions, schedule_mw, limits, rules, charge_known=at in soc_mwh)
             if curves.rule == "default_schedule" and schedule_mw is not None:
                 schedules_mw[at] = schedule_mw
             elif curves.submitted or resource.output_schedule_mw is not None:
                 schedules_mw.pop(at, None)
             if resource.on_line:
-                self._check(at, curves, output_mw, conditions, findings)
+                self._check(at, curves, output_mw, conditions, rules, findings)
             fleet.append(curves)
             limits_mw.append(limits)
         findings.raise_problems()
         ldl_mw, hdl_mw = np.array(limits_mw).T.copy()
-        return Fleet(
+        built = Fleet(
             curves=fleet,
             ldl_mw=ldl_mw,
             hdl_mw=hdl_mw,
             caps=PairedCurves.of([curves.paired_with_cap for curves in fleet]),
             default_schedules_mw=schedules_mw,
             override_notices=findings.notices,
+            storage=Storage.of(conditions.resources, soc_mwh, conditions.minutes, rules),
         )
+        return self.with_limits(built, ldl_mw, hdl_mw, conditions, rules)
+
+    def with_limits(self, fleet: Fleet, ldl_mw: Floats, hdl_mw: Floats, conditions: Conditions, rules: Rules) -> Fleet:
+        """The fleet between these limits, as far as its storage sustains them, with the reserves that fit in them."""
+        market = None
+        if rules.co_optimisation:
+            ranges = Ranges.of(conditions.resources, conditions.telemetered_mw, ldl_mw, hdl_mw)
+            market = self._markets.at(conditions.time, conditions.resources, ranges, fleet.storage, rules)
+        ldl_mw, hdl_mw = fleet.storage.narrowed(ldl_mw, hdl_mw)
+        return replace(fleet, ldl_mw=ldl_mw, hdl_mw=hdl_mw, reserves=market)
 
     def _curves(
-        self, at: int, conditions: Conditions, output_mw: float | None, limits_mw: tuple[float, float], rules: Rules
+        self,
+        at: int,
+        conditions: Conditions,
+        output_mw: float | None,
+        limits_mw: tuple[float, float],
+        rules: Rules,
+        *,
+        charge_known: bool,
     ) -> ResourceCurves:
         resource, offers, (ldl_mw, hdl_mw) = conditions.resources[at], self._offers[at], limits_mw
         if self._timed[at]:
             offers = offers_in_force(offers, conditions.time, resource.qse)
         range_mw = (min(resource.lsl_mw, ldl_mw), max(resource.hsl_mw, hdl_mw))
-        inputs = (resource, offers, self._heat_rates[at], conditions.fip, conditions.fop, range_mw)
+        inputs = (resource, offers, self._heat_rates[at], conditions.fip, conditions.fop, range_mw, charge_known)
         built = self._built.get(at)
         if built is None or built[0] != inputs or built[1].rule in FROM_TELEMETRY:
             built = self._built[at] = (inputs, resource_curves(CurveInputs(*inputs), output_mw, rules))
         return built[1]
 
     def _check(
-        self, at: int, curves: ResourceCurves, output_mw: float | None, conditions: Conditions, findings: Findings
+        self,
+        at: int,
+        curves: ResourceCurves,
+        output_mw: float | None,
+        conditions: Conditions,
+        rules: Rules,
+        findings: Findings,
     ) -> None:
         name, status, table = curves.resource.resource, curves.resource.status, self._case.resources
-        if curves.proxy is None or (output_mw is None and status in NOT_DISPATCHED):
+        if curves.proxy is None or (output_mw is None and held_by_status(curves.resource, rules)):
             rejected = "".join(f" ({notice.message})" for notice in curves.notices)
             lacks = (
                 f"has status {status} but" if curves.proxy else f"has no valid offer{rejected}, no Output Schedule and"

@@ -103,7 +103,7 @@ def by_function(function: MitigationFunction, known: BetweenSteps) -> PairedCurv
         known.fleet.curves, known.reference_lmp.tolist(), known.flagged.tolist(), strict=True
     ):
         resource, curve = curves.resource, None
-        if curves.proxy and curves.cap:
+        if curves.proxy and curves.cap and resource.category != "controllable_load":
             offer = OfferToMitigate(
                 resource=resource.resource,
                 owner=resource.controller,

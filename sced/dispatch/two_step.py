@@ -63,6 +63,7 @@ def two_steps(
         watched=everything,
         penalty=penalty,
         side_rows=side_rows,
+        reserves=fleet.reserves.reserves if fleet.reserves else None,
     )
 
     verdicts: list[Verdict] = []
@@ -89,7 +90,8 @@ def two_steps(
     )
 
     step_2 = with_curves(mitigated)
-    if method in KEEP_STEP_1 and not _reaches_a_non_competitive_constraint(step_1, reference):
+    kept = method in KEEP_STEP_1 and not _changes_an_opportunity_cost(step_1, step_2, reference)
+    if kept and not _reaches_a_non_competitive_constraint(step_1, reference):
         final = reference
     else:
         final = solve(step_2, options.new_engine(), last.final if last else reference)
@@ -125,7 +127,17 @@ def _reaches_a_non_competitive_constraint(step_1: DispatchProblem, reference: Di
     return bool((step_1.penalty(keys) == 0).any())
 
 
+def _changes_an_opportunity_cost(step_1: DispatchProblem, step_2: DispatchProblem, reference: Dispatch) -> bool:
+    """Reserves can hold a resource where its offer is not its price, and there mitigation can move the offer."""
+    if step_1.reserves is None:
+        return False
+    before, after = (
+        np.array(step.supply.prices_around(reference.output_mw, AT_CORNER_MW)) for step in (step_1, step_2)
+    )
+    return not np.isclose(before, after, rtol=0, atol=1e-7)[:, step_1.reserves.resource].all()
+
+
 def lmps(grid: LoadedGrid, dispatch: Dispatch) -> tuple[Floats, Floats]:
-    """Each bus's energy and congestion components. A bus that is cut off takes system lambda."""
+    """Each bus's energy and congestion components, uncapped. A bus that is cut off takes system lambda."""
     energy = np.append(dispatch.island_lambda, grid.system_lambda(dispatch.island_lambda))[grid.bus_island]
     return energy, 0.0 - grid.bus_shift_factors(dispatch.keys, dispatch.shadow_price)

@@ -16,7 +16,7 @@ from sced.basics.errors import Findings, InputError, Problem
 from sced.basics.fields import validated
 from sced.io.rule_files import load_rules
 from sced.model.result import OMITTABLE, TABLES, Origin, Result
-from sced.model.result_schemas import RESULT_SCHEMAS
+from sced.model.result_schemas import RESERVE_TABLES, RESULT_SCHEMAS
 from sced.tables.conform import TEXT, conform
 from sced.tables.layout import unguarded
 from sced.tables.reader import read_table
@@ -142,10 +142,14 @@ def read_result_table(folder: Path, name: str) -> pd.DataFrame:
         table = conform(stored, schema)
     elif text.exists():
         table = read_table(text, schema)
+    elif name in RESERVE_TABLES and not read_origin(folder).rules.co_optimisation:
+        table = conform(None, schema)
     else:
         raise InputError(Problem(f"the result has no {name} table", "Run the case again without --omit.", str(folder)))
     if name == "lmps" and table.adjusted_lmp.isna().all():
         table = table.drop(columns=["adjusted_lmp", "adjustment"])
+    if name == "lmps" and table.uncapped_lmp.isna().all():
+        table = table.drop(columns="uncapped_lmp")
     plain = dict.fromkeys(table.select_dtypes("boolean"), bool) | {
         key: int for key in ("step", "direction") if key in table
     }

@@ -53,6 +53,8 @@ class Result:
     competitiveness: pd.DataFrame
     flags: pd.DataFrame
     overrides: pd.DataFrame
+    reserve_awards: pd.DataFrame
+    reserve_prices: pd.DataFrame
 
     def __init__(
         self,
@@ -120,6 +122,7 @@ class Result:
         sections = {
             "Summary": self.summary.iloc[:, :9],
             "LMPs ($/MWh)": self.lmps[["interval", "bus", "reference_lmp", "lmp"]],
+            "Reserves ($/MW)": self.reserve_prices,
             "Binding constraints": self.constraints[self.constraints.step == 2],
             "Mitigated resources": self.base_points[self.base_points.mitigated],
             "Notices": self.notices,

@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from sced.model.resource import NOT_DISPATCHED, Resource
+from sced.model.resource import HELD_IF_CO_OPTIMISED, NOT_DISPATCHED, Resource
+from sced.model.rules import Rules
 
 
 class Override(NamedTuple):
@@ -14,6 +15,12 @@ class Override(NamedTuple):
 
 
 NO_OVERRIDE = Override()
+
+
+def held_by_status(resource: Resource, rules: Rules) -> bool:
+    """Whether it is on line, but stays at its telemetered output or follows its own ramp."""
+    held = resource.status in NOT_DISPATCHED or (rules.co_optimisation and resource.status in HELD_IF_CO_OPTIMISED)
+    return held and resource.on_line
 
 
 def ancillary_service_limits(resource: Resource) -> tuple[float, float]:

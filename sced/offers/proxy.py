@@ -4,8 +4,11 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from sced.model.curve import Curve, Point
-from sced.model.resource import NOT_DISPATCHED, Resource
+from sced.model.resource import Resource
 from sced.model.rules import Rules
+from sced.offers.cap import rmr_price
+from sced.offers.dispatch_limits import held_by_status
+from sced.offers.storage_proxy import extended_storage_curve, step_curve
 
 PROXY_RULES = {
     "submitted": "Its offer covers its whole range, so nothing is added (4.4.9.3.1).",
@@ -13,7 +16,8 @@ PROXY_RULES = {
     "output_schedule": "It follows an Output Schedule: the floor up to it, SWCAP above (6.5.7.3(3)).",
     "dsr": "Its decremental curve applies up to its schedule, its incremental curve above (6.5.7.3(3)).",
     "renewable": "It is wind or solar without an offer: the floor until its last MW (6.5.7.3(3)).",
-    "rmr": "It is a Reliability Must-Run unit: all its energy is at SWCAP (4.4.8).",
+    "rmr": "It is a Reliability Must-Run unit: all its energy is at SWCAP, or at VOLL if co-optimised (4.4.8).",
+    "storage": "It is storage without an offer: the floor up to 0 MW, SWCAP above (6.5.7.3).",
     "ruc": "It was committed by RUC: its energy is priced at or above the RUC floor (6.5.7.3(3)).",
     "default_schedule": "It has no offer or schedule: its telemetered output when that began is its schedule (6.4.3).",
     "held": "It has no offer or schedule, and is held at its telemetered output (6.4.3).",
@@ -28,7 +32,9 @@ class Proxy(NamedTuple):
     curve: Curve
 
 
-def proxy_curve(resource: Resource, offers: Mapping[str, Curve], output_mw: float | None, rules: Rules) -> Proxy | None:
+def proxy_curve(
+    resource: Resource, offers: Mapping[str, Curve], output_mw: float | None, rules: Rules, charge_known: bool = False
+) -> Proxy | None:
     """An on-line resource's curve, from its valid offers by kind. None if there is nothing to build it from."""
     schedule_mw, energy = resource.output_schedule_mw, offers.get("energy")
     ruc = resource.status == "ONRUC"
@@ -37,12 +43,15 @@ def proxy_curve(resource: Resource, offers: Mapping[str, Curve], output_mw: floa
     if resource.rmr or ruc:
         if schedule_mw is not None:
             return Proxy("output_schedule", output_schedule_curve(resource, schedule_mw, rules))
-        return Proxy("rmr" if resource.rmr else "ruc", flat_curve(resource, rules.swcap))
+        rule, price = ("rmr", rmr_price(rules)) if resource.rmr else ("ruc", rules.swcap)
+        return Proxy(rule, flat_curve(resource, price))
     if resource.dsr and schedule_mw is not None:
         if "inc" in offers and "dec" in offers:
             joined = dsr_offer(resource, schedule_mw, offers["dec"], offers["inc"], rules)
             return Proxy("dsr", extended_curve(resource, joined, rules))
         return Proxy("output_schedule", output_schedule_curve(resource, schedule_mw, rules))
+    if resource.category == "storage" and (rules.co_optimisation or charge_known):
+        return storage_proxy(resource, energy, rules)
     if energy:
         extended = extended_curve(resource, energy, rules)
         return Proxy("submitted" if extended is energy else "partial", extended)
@@ -52,13 +61,24 @@ def proxy_curve(resource: Resource, offers: Mapping[str, Curve], output_mw: floa
         return Proxy("output_schedule", output_schedule_curve(resource, schedule_mw, rules))
     if output_mw is None:
         return None
-    rule = "default_schedule" if takes_default_schedule(resource) else "held"
+    rule = "default_schedule" if takes_default_schedule(resource, rules) else "held"
     return Proxy(rule, output_schedule_curve(resource, output_mw, rules))
 
 
-def takes_default_schedule(resource: Resource) -> bool:
+def storage_proxy(resource: Resource, offer: Curve | None, rules: Rules) -> Proxy:
+    """Storage's own rules, which apply in a co-optimised market and wherever its state of charge is known."""
+    if offer:
+        extended = extended_storage_curve(resource, offer, rules)
+        return Proxy("submitted" if extended is offer else "partial", extended)
+    schedule_mw = resource.output_schedule_mw
+    return Proxy(
+        "storage" if schedule_mw is None else "output_schedule", step_curve(resource, schedule_mw or 0.0, rules)
+    )
+
+
+def takes_default_schedule(resource: Resource, rules: Rules) -> bool:
     """Whether, with no offer or schedule, it is given one (6.4.3). The others are held."""
-    return not (resource.dsr or resource.category == "qf" or resource.status in NOT_DISPATCHED)
+    return not (resource.dsr or resource.category == "qf" or held_by_status(resource, rules))
 
 
 def flat_curve(resource: Resource, price: float) -> Curve:

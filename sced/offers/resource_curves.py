@@ -9,10 +9,11 @@ from typing import NamedTuple
 from sced.basics.arrays import Floats
 from sced.basics.errors import Notice
 from sced.model.curve import Curve, Point
-from sced.model.resource import NOT_DISPATCHED, Resource
+from sced.model.resource import Resource
 from sced.model.rules import Rules
 from sced.offers import cap
 from sced.offers.cap import FuelPrices
+from sced.offers.dispatch_limits import held_by_status
 from sced.offers.mitigation import pair
 from sced.offers.proxy import dsr_curves_cross, flat_curve, proxy_curve
 from sced.offers.submitted import Offer, broken_offer_rules
@@ -28,6 +29,7 @@ class CurveInputs(NamedTuple):
     fop: float | None
     range_mw: tuple[float, float]
     """LSL to HSL, widened to any dispatch limits that lie outside them."""
+    charge_known: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,12 +62,15 @@ def resource_curves(inputs: CurveInputs, output_mw: float | None, rules: Rules) 
     floor = cap.mitigated_offer_floor(resource, rules)
     notices: list[Notice] = []
     submitted = _valid_offers(resource, inputs.offers, rules, notices) if resource.on_line else {}
-    proxy = proxy_curve(resource, submitted, output_mw, rules) if resource.on_line else None
+    proxy = proxy_curve(resource, submitted, output_mw, rules, inputs.charge_known) if resource.on_line else None
+    if resource.category == "load" and inputs.offers:
+        message = "the category load has no base point, so its energy bid is not used. A controllable_load's is"
+        notices.append(Notice("ignored", resource.resource, message))
     if proxy is None:
         return ResourceCurves(
             resource=resource,
             submitted={},
-            rule="off",
+            rule="load" if resource.category == "load" else "off",
             proxy=None,
             cap=None,
             floor=floor,
@@ -74,7 +79,7 @@ def resource_curves(inputs: CurveInputs, output_mw: float | None, rules: Rules) 
             paired_with_cap=pair(None, None),
             notices=notices,
         )
-    notices += _no_offer_notices(resource, proxy.rule)
+    notices += [] if held_by_status(resource, rules) else _no_offer_notices(resource, proxy.rule)
     for offer in inputs.offers:
         counts = offer.curve in submitted and offer.sold_by(resource.qse)
         if counts and (offer.fip_percent, offer.fop_percent) != (None, None):
@@ -83,11 +88,13 @@ def resource_curves(inputs: CurveInputs, output_mw: float | None, rules: Rules) 
     needs_oil = heat_rates is not None and cap.fuel_shares(resource)[1] > 0
     priced = inputs.fip is not None and (inputs.fop is not None or not needs_oil)
     prices = FuelPrices(inputs.fip or 0.0, inputs.fop or 0.0) if priced else None
-    if outright := cap.outright_cap(resource, rules):
-        offer_cap: Curve | None = flat_curve(resource, outright[0])
+    curve = _covering(proxy.curve, *inputs.range_mw)
+    if resource.category == "controllable_load":
+        offer_cap: Curve | None = curve  # Its own bid, so that no method mitigates it.
+    elif outright := cap.outright_cap(resource, rules):
+        offer_cap = flat_curve(resource, outright[0])
     else:
         offer_cap = prices and cap.mitigated_offer_cap(resource, heat_rates, prices, rules)
-    curve = _covering(proxy.curve, *inputs.range_mw)
     paired = pair(curve, offer_cap)
     return ResourceCurves(
         resource=resource,
@@ -108,8 +115,9 @@ def _no_offer_notices(resource: Resource, rule: str) -> list[Notice]:
         "held": "it is held at its telemetered output",
         "default_schedule": "its schedule is its telemetered output",
         "renewable": "it is offered at the floor until its last MW",
+        "storage": "it is offered at the floor up to 0 MW and at SWCAP above",
     }
-    if rule not in uses or resource.status in NOT_DISPATCHED:
+    if rule not in uses:
         return []
     lacks = "and no Output Schedule" if resource.output_schedule_mw is None else "and wind and solar follow no schedule"
     return [Notice("default", resource.resource, f"no valid offer {lacks}, so {uses[rule]} (6.4.3)")]

@@ -78,8 +78,8 @@ def stored_energy(offers: Offers, ranges: Ranges, storage: Storage, rules: Rules
     """
     hours = {product: rules.storage_hours[product] for product in UPWARD}
     stored_mwh = np.maximum(storage.stored_mwh, storage.drawn_mwh(ranges.ldl_mw[storage.resource]))
-    high = _spread(storage, stored_mwh, ranges)
-    charging = _spread(storage, storage.efficiency * storage.hours, ranges)
+    high = storage.by_resource(stored_mwh, len(ranges.hdl_mw))
+    charging = storage.by_resource(storage.efficiency * storage.hours, len(ranges.hdl_mw))
     return [
         _by_resource("stored_energy", offers, hours, storage.hours, high),
         _by_resource("stored_energy_charging", offers, hours, charging, high),
@@ -91,7 +91,9 @@ def room_to_charge(offers: Offers, ranges: Ranges, storage: Storage, rules: Rule
     lowest_mw = storage.narrowed(ranges.ldl_mw, ranges.hdl_mw)[0][storage.resource]
     room_mwh = np.maximum(storage.room_mwh / storage.efficiency, -lowest_mw * storage.hours)
     hours: dict[Product, float] = {"reg_down": rules.storage_hours["reg_down"]}
-    return _by_resource("room_to_charge", offers, hours, -storage.hours, _spread(storage, room_mwh, ranges))
+    return _by_resource(
+        "room_to_charge", offers, hours, -storage.hours, storage.by_resource(room_mwh, len(ranges.hdl_mw))
+    )
 
 
 def capabilities(offers: Offers, sellers: Sellers) -> AwardLimits:
@@ -121,13 +123,6 @@ def system_limits(offers: Offers, sellers: Sellers, plan: Plan, rules: Rules) ->
         _system("load_ecrs", sells["ecrs"] & load, rules.load_ecrs_share * ecrs_mw),
         _system("load_non_spin", sells["non_spin"] & load, non_spin_mw - rules.min_generation_non_spin_mw * scale),
     ]
-
-
-def _spread(storage: Storage, values: Floats, ranges: Ranges) -> Floats:
-    """Storage's values by resource, with NaN for the others."""
-    spread = np.full(len(ranges.hdl_mw), np.nan)
-    spread[storage.resource] = values
-    return spread
 
 
 def _by_resource(

@@ -33,11 +33,10 @@ class ReserveMarket(NamedTuple):
     """None where nothing is to be bought."""
     notices: list[Notice]
 
-    def without(self, resources: Mask) -> Reserves | None:
-        """The same reserves, with nothing on offer from these resources."""
-        if self.reserves is None:
-            return None
-        return self.reserves._replace(mw=np.where(resources[self.offers.resource], 0.0, self.offers.mw))
+    def without(self, resources: Mask) -> ReserveMarket:
+        """The same market, with nothing on offer from these resources."""
+        mw = np.where(resources[self.offers.resource], 0.0, self.offers.mw)
+        return self._replace(reserves=self.reserves and self.reserves._replace(mw=mw))
 
     def bought_mw(self, award_mw: Floats) -> Floats:
         """The awards of each service that has a curve."""
@@ -60,6 +59,7 @@ class ReserveMarkets:
         self._case, self._strict = case, strict
         self._plans, self._submitted = Plans(case), SubmittedOffers(case)
         self._last: tuple[Demand, tuple, _Book] | None = None
+        self._last_limits: dict[str, AwardLimits] = {}
 
     def at(
         self, time: pd.Timestamp | None, resources: Sequence[Resource], ranges: Ranges, storage: Storage, rules: Rules
@@ -67,14 +67,22 @@ class ReserveMarkets:
         demand = self._plans.at(time, rules)
         inputs = (self._submitted.in_force(time).tobytes(), list(map(qualification, resources)))
         if self._last is None or self._last[0] is not demand or self._last[1] != inputs:
-            self._last = demand, inputs, self._book(time, resources, demand, rules)
+            self._last, self._last_limits = (demand, inputs, self._book(time, resources, demand, rules)), {}
         offers, reserves, book_notices = self._last[2]
         if not demand.curves:
             return ReserveMarket(demand, offers, None, demand.notices)
-        rows = [*resource_limits(offers, ranges, storage, rules), *reserves.limits]
+        rows = [*map(self._with_last_weights, resource_limits(offers, ranges, storage, rules)), *reserves.limits]
         reserves = reserves._replace(limits=[limit for limit in rows if len(limit.resource)])
-        small = notices.too_small_for_scale(demand, reserves, ranges, rules)
-        return ReserveMarket(demand, offers, reserves, demand.notices + book_notices + small)
+        found = notices.idle_loads(resources, ranges) + notices.too_small_for_scale(demand, reserves, ranges, rules)
+        return ReserveMarket(demand, offers, reserves, demand.notices + book_notices + found)
+
+    def _with_last_weights(self, limit: AwardLimits) -> AwardLimits:
+        """Runs with the same rows share one matrix, so that a long result does not hold a copy for each."""
+        last = self._last_limits.get(limit.name)
+        if last is not None and np.array_equal(last.resource, limit.resource):
+            limit = limit._replace(resource=last.resource, weights=last.weights)
+        self._last_limits[limit.name] = limit
+        return limit
 
     def _book(self, time: pd.Timestamp | None, resources: Sequence[Resource], demand: Demand, rules: Rules) -> _Book:
         sellers = Sellers.of(resources)

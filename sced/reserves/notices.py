@@ -11,7 +11,7 @@ from sced.model.services import PRODUCTS, SERVICES
 from sced.reserves.limits import Ranges
 from sced.reserves.offers import SERVICE_OF_PRODUCT, Offers
 from sced.reserves.plans import Demand
-from sced.reserves.sellers import Sellers
+from sced.reserves.sellers import Sellers, products_for
 from sced.solver.reserves import Reserves
 
 _FAR_TOO_SMALL = 0.25
@@ -36,6 +36,12 @@ def unusable_offers(submitted: Offers, resources: Sequence[Resource], sellers: S
         if SERVICES[at] not in demand.curves:
             notices.append(Notice("ignored", SERVICES[at], "it is offered, but the plan has none, so none is bought"))
     return notices
+
+
+def idle_loads(resources: Sequence[Resource], ranges: Ranges) -> list[Notice]:
+    message = "it has no consumption in telemetered_mw, so it can sell no reserves"
+    idle = [resources[at] for at in np.flatnonzero(ranges.consumption_mw == 0)]
+    return [Notice("default", load.resource, message) for load in idle if products_for(load.status, load.category)]
 
 
 def too_small_for_scale(demand: Demand, reserves: Reserves, ranges: Ranges, rules: Rules) -> list[Notice]:

@@ -46,6 +46,12 @@ class Storage(NamedTuple):
             hours=minutes / 60,
         )
 
+    def by_resource(self, values: Floats, count: int) -> Floats:
+        """Storage's values among all `count` resources, with NaN for the others."""
+        spread = np.full(count, np.nan)
+        spread[self.resource] = values
+        return spread
+
     def drawn_mwh(self, output_mw: Floats) -> Floats:
         """What these base points take from the charge. The whole round trip's loss falls on charging."""
         return np.maximum(output_mw, self.efficiency * output_mw) * self.hours

@@ -14,10 +14,16 @@ ROUNDING = 1e-5
 
 
 def mitigated_mw(run: Run) -> Floats:
-    """How far each base point is from where the resource's unmitigated curve meets its price."""
-    final = run.steps.final
-    margin = ROUNDING + 1e-10 * abs(final.resource_price).max()
-    willing_mw = [run.fleet.supply.output_at(final.resource_price + side) for side in (-margin, margin)]
+    """How far each base point is from where the resource's unmitigated curve meets its price.
+
+    Where reserves hold a resource away from its LMP, its price is that of its mitigated curve at the base point.
+    """
+    final, step_2 = run.steps.final, run.steps.step_2
+    price = final.resource_price
+    if step_2.reserves:
+        price = price.clip(*step_2.supply.prices_around(final.output_mw, 1e-6))
+    margin = ROUNDING + 1e-10 * abs(price).max()
+    willing_mw = [run.fleet.supply.output_at(price + side) for side in (-margin, margin)]
     moved_mw = final.output_mw - final.output_mw.clip(*willing_mw)
     return np.where(abs(moved_mw) > 1e-4, moved_mw, 0.0)
 

@@ -17,7 +17,12 @@ _A_CENT = 0.01
 
 
 def price_notices(run: Run) -> list[Notice]:
-    return [*penalty_notices(run), *_added_point_notices(run), *_unflagged_notices(run)]
+    return [
+        *penalty_notices(run),
+        *_reserve_shortage_notices(run),
+        *_added_point_notices(run),
+        *_unflagged_notices(run),
+    ]
 
 
 def penalty_notices(run: Run) -> list[Notice]:
@@ -60,6 +65,13 @@ def _offered_at_lambda(run: Run, island: int) -> bool:
     return bool((marginal & (run.grid.resource_island == island)).any())
 
 
+def _reserve_shortage_notices(run: Run) -> Iterator[Notice]:
+    if market := run.fleet.reserves:
+        for service, awarded_mw in zip(market.demand.curves, run.awarded_mw, strict=True):
+            if awarded_mw < min(market.demand.plan_mw[service], market.demand.curves[service].mw[-1]) - _SAME_MW:
+                yield Notice("shortage", service, "less than its plan is bought, so its demand curve sets its MCPC")
+
+
 def _added_point_notices(run: Run) -> Iterator[Notice]:
     steps = run.steps
     final = _set_by_added_points(run, steps.step_2, steps.final)
@@ -74,8 +86,11 @@ def _added_point_notices(run: Run) -> Iterator[Notice]:
 
 def _set_by_added_points(run: Run, problem: DispatchProblem, dispatch: Dispatch) -> list[int]:
     """The resources that are marginal on an added stretch of their curves, where that decides a price."""
-    output_mw, price = dispatch.output_mw, dispatch.resource_price
-    marginal = _meets(problem.supply.prices_around(output_mw, _SAME_MW), price)
+    output_mw = dispatch.output_mw
+    around = problem.supply.prices_around(output_mw, _SAME_MW)
+    # Off a corner of its curve, a resource that holds reserves is marginal at its price less their opportunity cost.
+    price = np.where(_same(*around), dispatch.curve_price, dispatch.resource_price)
+    marginal = _meets(around, price)
     unmitigated = _meets(run.fleet.supply.prices_around(output_mw, _SAME_MW), price)
     added = [
         at
@@ -118,7 +133,7 @@ def _unflagged_notices(run: Run) -> list[Notice]:
         return []
     flagged = [key for flags in steps.hour.flags.values() for key in flags]
     keys = final.keys[(final.shadow_price != 0) & ~steps.competitive(final.keys) & ~np.isin(final.keys, flagged)]
-    if not len(keys) or (run.lmp - run.reference_lmp).max() < _A_CENT:
+    if not len(keys) or (np.add(*run.uncapped_lmp_parts) - run.reference_lmp).max() < _A_CENT:
         return []
     message = "it is non-competitive and raises LMPs, but the test flags no resource for it, so it caps no offer (3.19)"
     return [Notice("unmitigated", name, message) for name in dict.fromkeys(run.grid.grid.names(np.sort(keys))[0])]

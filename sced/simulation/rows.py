@@ -11,6 +11,7 @@ from sced.basics.errors import Notice
 from sced.dispatch.fleet import Fleet
 from sced.model.curve_set import CurveSet
 from sced.simulation.measures import ROUNDING, mitigated_mw, offer_costs, past_limit_mw, run_notices, served_load_mw
+from sced.simulation.reserve_rows import reserve_awards, reserve_payment, reserve_prices
 from sced.simulation.timeline import SettledRun
 from sced.solver.supply import Supply
 from sced.tables.conform import TEXT
@@ -34,6 +35,7 @@ def base_points(settled: SettledRun) -> Columns:
         "mitigated_mw": moved_mw,
         "offer_price": _price_at(fleet.supply, final.output_mw, moved_mw < 0),
         "mitigated_price": _price_at(run.steps.step_2.supply, final.output_mw, moved_mw < 0),
+        "soc_mwh": fleet.storage.by_resource(fleet.storage.soc_mwh, len(lmp)),
     }
 
 
@@ -57,6 +59,8 @@ def bus_prices(settled: SettledRun) -> Columns:
     }
     if settled.adjustments is not None:
         columns |= {"adjusted_lmp": settled.price, "adjustment": settled.adjustments}
+    if run.rules.co_optimisation:
+        columns["uncapped_lmp"] = np.add(*run.uncapped_lmp_parts)
     return columns
 
 
@@ -130,7 +134,7 @@ def summary(settled: SettledRun) -> Columns:
     payment, revenue = (settled.price @ served_load_mw(run), settled.price[run.grid.grid.resource_bus] @ output_mw)
     values = {
         "demand_mw": run.grid.demand_mw.sum(),
-        "system_lambda": run.grid.system_lambda(run.steps.final.island_lambda),
+        "system_lambda": run.system_lambda,
         "shortfall_mw": imbalance_mw.clip(0).sum(),
         "surplus_mw": (0.0 - imbalance_mw).clip(0).sum(),
         "offer_cost": offer_costs(run.fleet, output_mw).sum(),
@@ -142,6 +146,8 @@ def summary(settled: SettledRun) -> Columns:
         "cumulative_regulation_mwh": run.carry.cumulative_regulation_mwh,
         "swcap": run.rules.swcap,
         "pnm": margin.pnm if margin else np.nan,
+        "reserve_payment": reserve_payment(settled),
+        "uncapped_lambda": run.grid.system_lambda(run.steps.final.island_lambda),
     }
     return {name: np.array([value], float) for name, value in values.items()}
 
@@ -205,4 +211,6 @@ BY_TABLE: dict[str, Callable[[SettledRun], Columns]] = {
     "competitiveness": competitiveness,
     "flags": flags,
     "overrides": overrides,
+    "reserve_awards": reserve_awards,
+    "reserve_prices": reserve_prices,
 }

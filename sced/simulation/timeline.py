@@ -83,13 +83,15 @@ class Simulation:
             yield settled
 
     def rules_for(self, conditions: Conditions, state: State) -> tuple[State, Rules]:
-        """The rules with the day's SWCAP, which also follows the Peaker Net Margin where the case tracks that."""
+        """The rules with the day's SWCAP and VOLL, which follow the Peaker Net Margin where the case tracks that."""
         starting_pnm, day = self.case.settings.starting_pnm, conditions.time.date() if conditions.time else None
         if starting_pnm is None or day is None:
             return state, rules_on(day, self.rules)
         margin = (state.margin or PeakerNetMargin.starting(day, starting_pnm, self.rules)).on(day)
-        swcap = margin.swcap(day, self._fips(day)[1], self.rules)
-        return replace(state, margin=margin), with_swcap(self.rules, swcap)
+        rules = with_swcap(self.rules, margin.swcap(day, self._fips(day)[1], self.rules))
+        if margin.at_lcap(day, self.rules) and rules.low_voll != "none":
+            rules = rules.model_copy(update={"voll": min(rules.voll, rules.low_voll)})
+        return replace(state, margin=margin), rules
 
     def _fips(self, day: date) -> tuple[float, float]:
         """The FIP of a day and of the day before."""
