@@ -12,17 +12,19 @@ from sced.basics.names import numbered
 from sced.dispatch.mitigation_methods import MitigationFunction
 from sced.dispatch.options import Options
 from sced.importers.loading import load_case
+from sced.io.rule_files import name_with_changes
 from sced.lab.accounts import accounts
 from sced.model.case import Case
 from sced.running import CaseLike, RulesLike, prepare
 from sced.simulation.timeline import Simulation
 
 Variant = RulesLike | MitigationFunction
+_FIRST_BUS_COLUMNS = ("scenario", "bus", "lmp", "at_cost_lmp", "under_mitigation", "lmp_change")
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Each table has a `scenario` column. Changes are from the first scenario. docs/mitigation.md has the columns."""
+    """Each table has a `scenario` column. Changes are from the first scenario. docs/compare.md has the columns."""
 
     summary: pd.DataFrame
     owners: pd.DataFrame
@@ -42,7 +44,7 @@ def _variant_simulations(
     for variant in variants:
         if callable(variant):
             simulation = Simulation(*prepare(case, None, overrides), Options(mitigation=variant), grid)
-            yield getattr(variant, "__name__", "function"), simulation
+            yield name_with_changes(getattr(variant, "__name__", "function"), overrides or {}), simulation
         else:
             simulation = Simulation(*prepare(case, variant, overrides), grid=grid)
             yield simulation.rules.name, simulation
@@ -59,10 +61,12 @@ def scenarios_of(
     pairs = [
         (case.name, *named) for case in loaded for named in _variant_simulations(case, variants or [None], overrides)
     ]
-    names = [
-        rule_set if len(loaded) == 1 else case if len(variants) <= 1 else f"{case}, {rule_set}"
-        for case, rule_set, _ in pairs
-    ]
+    if len(loaded) == 1:
+        names = [rule_set for _, rule_set, _ in pairs]
+    elif len(variants) <= 1:
+        names = [name_with_changes(case, overrides or {}) for case, *_ in pairs]
+    else:
+        names = [f"{case}, {rule_set}" for case, rule_set, _ in pairs]
     return dict(zip(numbered(names), (simulation for *_, simulation in pairs), strict=True))
 
 
@@ -87,8 +91,9 @@ def compare_scenarios(scenarios: Mapping[str, Simulation], advance: Callable[[in
         .reset_index(drop=True)
         for table in ("resources", "buses")
     )
-    money = ["base_point_mw", "revenue", "cost", "profit", "mitigated_mw", "over_mitigation"]
-    owners = resources.groupby(["scenario", "owner"], sort=False, as_index=False)[money].sum()
+    resources = _with_change(resources, "resource", "base_point_mw", "change_mw", 0.0)
+    resources = _with_change(resources, "resource", "profit", "profit_change", 0.0)
+    buses = _with_change(buses, "bus", "lmp", "lmp_change", float("nan"))
     common = set.intersection(*(set(book.notices) for book in books.values()))
     notices = [
         notice if notice in common else notice._replace(subject=f"{name}, {notice.subject}")
@@ -97,11 +102,24 @@ def compare_scenarios(scenarios: Mapping[str, Simulation], advance: Callable[[in
     ]
     return Comparison(
         summary=summary,
-        owners=_with_change(owners, "owner", "profit", "profit_change", 0.0),
-        resources=_with_change(resources, "resource", "base_point_mw", "change_mw", 0.0),
-        buses=_with_change(buses, "bus", "lmp", "lmp_change", float("nan")),
+        owners=_owners(resources),
+        resources=resources,
+        buses=buses[list(dict.fromkeys([*_FIRST_BUS_COLUMNS, *buses]))],
         notices=list(dict.fromkeys(notices)),
     )
+
+
+def _owners(resources: pd.DataFrame) -> pd.DataFrame:
+    """An owner's change is that of the resources it has now, whoever had them in the first scenario.
+
+    The profit of a resource that is gone is lost to the owner that it had.
+    """
+    money = ["base_point_mw", "revenue", "cost", "profit", "mitigated_mw", "over_mitigation", "profit_change"]
+    first, rows = resources[resources.scenario == resources.scenario.iloc[0]], []
+    for name, own in resources.groupby("scenario", sort=False):
+        gone = first[~first.resource.isin(own.resource)]
+        rows += [own, gone[["owner"]].assign(scenario=name, profit_change=-gone.profit)]
+    return pd.concat(rows).groupby(["scenario", "owner"], sort=False, as_index=False)[money].sum()
 
 
 def _with_change(table: pd.DataFrame, key: str, column: str, name: str, absent: float) -> pd.DataFrame:

@@ -1,17 +1,23 @@
-"""What a resource's output really costs, as best the case tells."""
+"""What a resource's output really costs, as best the case tells. The rule set under study has no part in it."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from sced.basics.arrays import Floats
+from sced.dispatch.consecutive import Run
 from sced.dispatch.fleet import Fleet
+from sced.dispatch.submitted_offers import submitted_offers
+from sced.io.rule_files import load_rules
+from sced.model.case import Case
 from sced.model.curve import Curve
 from sced.model.curve_set import CurveSet
 from sced.model.rules import Rules
 from sced.offers.cap import verifiable_cost
 from sced.offers.proxy import dsr_offer
-from sced.offers.resource_curves import ResourceCurves
+from sced.offers.resource_curves import CurveInputs, ResourceCurves, resource_curves
+from sced.offers.submitted import offers_in_force
 from sced.solver.supply import Supply
 
 
@@ -23,33 +29,68 @@ class Cost(NamedTuple):
     """$/h: the base cost if the case gives one, else LSL at the curve's first price."""
 
 
-def true_cost(curves: ResourceCurves, rules: Rules) -> Cost:
-    """The heat-rate curve and O&M without the multiplier; else the submitted offer, held flat past its ends."""
-    resource = curves.resource
+@cache
+def _plain_rules() -> Rules:
+    """No fuel adder, and no limits on an offer."""
+    return load_rules("textbook")
+
+
+def true_cost(curves: ResourceCurves) -> Cost:
+    """The heat-rate curve and O&M, with no multiplier or adder; else the submitted offer, held flat past its ends.
+
+    An offer below O&M reflects a subsidy or a wish to stay on, and not a cost, so O&M is the least that it counts for.
+    """
+    resource, offers, rules = curves.resource, curves.submitted, _plain_rules()
     if curves.proxy is None:
         return Cost("", None, 0.0)
+    least = max(resource.vom, 0.0)
     if curves.heat_rates and curves.prices:
         basis, curve = "heat rate", verifiable_cost(resource, curves.heat_rates, curves.prices, rules)
-    elif curves.rule == "dsr":
-        dec, inc = curves.submitted["dec"], curves.submitted["inc"]
-        basis, curve = "offer", dsr_offer(resource, resource.output_schedule_mw or 0.0, dec, inc, rules)
-    elif "energy" in curves.submitted:
-        basis, curve = "offer", curves.submitted["energy"]
+    elif "dec" in offers and "inc" in offers:
+        joined = dsr_offer(resource, resource.output_schedule_mw or 0.0, offers["dec"], offers["inc"], rules)
+        basis, curve = "offer", joined.at_least(least)
+    elif "energy" in offers:
+        basis, curve = "offer", offers["energy"].at_least(least)
     else:
         basis, curve = "O&M only", Curve([(resource.lsl_mw, resource.vom)])
     at_lsl = resource.base_cost or curve.area(0, resource.lsl_mw) - curve.area(resource.lsl_mw, 0)
     return Cost(basis, curve.between(curves.proxy.mw[0], curves.proxy.mw[-1]), at_lsl)
 
 
-class FleetCosts:
-    """One run's costs. Pass the last run's as `earlier` to work out only those that have changed."""
+class CaseCosts:
+    """A case's costs, run by run. A resource's is worked out again only when its curves have changed."""
 
-    def __init__(self, fleet: Fleet, rules: Rules, earlier: "FleetCosts | None" = None) -> None:
-        self._fleet = fleet
-        self.costs: list[Cost] = [
-            earlier.costs[at] if earlier and earlier._fleet.curves[at] is curves else true_cost(curves, rules)
-            for at, curves in enumerate(fleet.curves)
-        ]
+    def __init__(self, case: Case) -> None:
+        self._offers = submitted_offers(case)
+        self._known: dict[int, tuple[ResourceCurves, Cost]] = {}
+
+    def in_run(self, run: Run) -> "FleetCosts":
+        for at, curves in enumerate(run.fleet.curves):
+            if at not in self._known or self._known[at][0] is not curves:
+                self._known[at] = curves, true_cost(self._as_submitted(run, at))
+        return FleetCosts(run.fleet, [cost for _, cost in self._known.values()])
+
+    def _as_submitted(self, run: Run, at: int) -> ResourceCurves:
+        """An offer tells of cost even if this rule set rejects it, since another might not."""
+        curves, resource = run.fleet.curves[at], run.conditions.resources[at]
+        if curves.proxy is None or not any(notice.kind == "rejected" for notice in curves.notices):
+            return curves
+        inputs = CurveInputs(
+            resource=resource,
+            offers=offers_in_force(self._offers[resource.resource], run.conditions.time, resource.qse),
+            heat_rates=tuple(curves.heat_rates.points) if curves.heat_rates else (),
+            fip=run.conditions.fip,
+            fop=run.conditions.fop,
+            range_mw=(curves.proxy.mw[0], curves.proxy.mw[-1]),
+        )
+        return resource_curves(inputs, resource.lsl_mw, _plain_rules())
+
+
+class FleetCosts:
+    """One run's costs."""
+
+    def __init__(self, fleet: Fleet, costs: list[Cost]) -> None:
+        self._fleet, self.costs = fleet, costs
         self._curves = CurveSet.of([cost.curve for cost in self.costs])
         self._lsl_mw = np.array([resource.lsl_mw for resource in fleet.resources])
 

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from sced.model.case import Case
-from sced.model.rules import Rules
+from sced.offers.submitted import Offer
+from sced.tables.frames import row_tuples
 
 _WITHHELD = (0.0, 0.25, 0.5, 0.75, 1.0)
 _MARKUP_SHARES_OF_SWCAP = (0.0, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0)
@@ -26,19 +27,29 @@ class Move(NamedTuple):
 Strategy = tuple[Move, ...]
 
 
-def played(case: Case, moves: Mapping[str, Move], rules: Rules) -> Case:
-    """The case with these resources' offers marked up, as far as the offer cap allows, and their limits lowered."""
+def offer_ceilings(case: Case, swcaps: Mapping[pd.Timestamp | None, float]) -> pd.Series:
+    """For each row of the offers, the highest price that is valid in every run for which its offer stands."""
+    offers = case.offers
+    ceilings = offers.resource.map(case.resources.set_index("resource").offer_cap).astype(float)
+    for swcap in set(swcaps.values()):
+        times = [time for time, own in swcaps.items() if own == swcap]
+        windows = row_tuples(offers, ["start", "end", "expires"])
+        stands = {window: any(map(Offer((), "energy", *window).in_force, times)) for window in set(windows)}
+        ceilings = np.fmin(ceilings, [swcap if stands[window] else np.inf for window in windows])
+    return ceilings
+
+
+def played(case: Case, moves: Mapping[str, Move], ceilings: pd.Series) -> Case:
+    """The case with these resources' offers marked up, as far as their `ceilings`, and their limits lowered."""
     markup, withheld = (pd.Series({name: move[field] for name, move in moves.items()}) for field in range(2))
     standing, offers = case.resources.set_index("resource"), case.offers
-    ceiling = np.fmin(offers.resource.map(standing.offer_cap).astype(float), rules.swcap)
-    price = np.maximum(
-        offers.price, np.minimum(offers.price + offers.resource.map(markup).astype(float).fillna(0), ceiling)
-    )
+    marked_up = offers.price + offers.resource.map(markup).astype(float).fillna(0)
+    price = np.maximum(offers.price, np.minimum(marked_up, ceilings))
 
     def derated(table: pd.DataFrame) -> pd.DataFrame:
         share = table.resource.map(withheld).astype(float).fillna(0)
         lsl_mw, hsl_mw = (table[limit].fillna(table.resource.map(standing[limit])) for limit in ("lsl_mw", "hsl_mw"))
-        hsl_mw = lsl_mw + (1 - share) * (hsl_mw - lsl_mw)
+        hsl_mw = np.maximum(hsl_mw - share * (hsl_mw - lsl_mw), lsl_mw)
         return table.assign(
             hsl_mw=table.hsl_mw.mask(share > 0, hsl_mw),
             hdl_mw=table.hdl_mw.mask((share > 0) & (table.hdl_mw > hsl_mw), hsl_mw),

@@ -7,13 +7,14 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, get_origin
 
 import pandas as pd
 
 from sced.basics import input_limits
 from sced.basics.errors import InputError, Problem, quoted, suggest
-from sced.lab.accounts import METRICS, accounts
+from sced.io.rule_files import name_with_changes
+from sced.lab.accounts import FIRST_METRICS, LATER_METRICS, METRICS, accounts
 from sced.lab.workers import outcomes
 from sced.model.case import Case
 from sced.model.rules import Rules
@@ -37,17 +38,19 @@ class Sweep:
         overrides: Mapping[str, Any] | None,
         out: Path | None,
     ) -> None:
+        overrides = {key: value for key, value in (overrides or {}).items() if key not in vary}
         self._case, base = prepare(case, rules, overrides)
         _check(self._case, vary)
         self.scenarios: list[Scenario] = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
         # Rule files are read here, so that workers need none of the user's files.
-        fields = {key: value for key, value in (overrides or {}).items() if key not in CASE_OVERRIDES}
+        fields = {key: value for key, value in overrides.items() if key not in CASE_OVERRIDES}
         named = {str(name): rules_for(self._case.settings, name, fields) for name in vary.get("rules", [])}
         self._tasks = [(named.get(str(scenario.get("rules")), base), scenario) for scenario in self.scenarios]
+        self._rule_sets = [name_with_changes(rules.name, overrides) for rules, _ in self._tasks]
         self._out, self._journal = out, None
         self.done: dict[int, dict[str, Any]] = {}
         if out:
-            self._journal = partial_path(out, self._case.digest(), self._tasks)
+            self._journal = partial_path(out, self._case.digest(), self._tasks, METRICS)
             self.done = _read_journal(self._journal)
 
     def table(self, workers: int | None, scheduler: str | None, advance: Callable[[int], None]) -> pd.DataFrame:
@@ -59,7 +62,9 @@ class Sweep:
                 _append(self._journal, [at, outcome])
             advance(1)
         labels = [{key: _label(value) for key, value in scenario.items()} for scenario in self.scenarios]
-        rows = pd.DataFrame([self.done[at] for at in range(len(labels))], columns=[*METRICS, "notices", "error"])
+        columns = [*FIRST_METRICS, "notices", "error", *LATER_METRICS]
+        rows = pd.DataFrame([self.done[at] for at in range(len(labels))], columns=columns)
+        rows = rows.assign(rule_set=self._rule_sets)
         table = pd.concat(
             [pd.DataFrame(labels), rows.astype(dict.fromkeys(METRICS, float)).fillna({"notices": ""})], axis="columns"
         )
@@ -102,10 +107,11 @@ def _check(case: Case, vary: Mapping[str, Sequence[Any]]) -> None:
     names = (*case.branches.branch, *case.interfaces.interface, *case.constraint_limits.constraint.unique())
     elements = [_LIMIT + name for name in names]
     known = ["rules", *_SCALES, *CASE_OVERRIDES, *Rules.model_fields, *elements]
+    tables = tuple(f"{name}." for name, field in Rules.model_fields.items() if get_origin(field.annotation) is dict)
     problems = [
         Problem(f"cannot vary {quoted(key)}", suggest(key, known))
         for key in vary
-        if key not in known and not key.startswith("mitigated_offer_floors.")
+        if key not in known and not key.startswith(tables)
     ]
     problems += [
         Problem(f"{quoted(key)} has no list of values", "Write KEY=V1,V2.")
@@ -120,7 +126,8 @@ def _check(case: Case, vary: Mapping[str, Sequence[Any]]) -> None:
 def run_scenario(case: Case, task: tuple[Rules, Scenario]) -> dict[str, Any]:
     """One row of the table. This is what a worker runs."""
     rules, scenario = task
-    overrides = {"swcap": rules.swcap}
+    # The rules already hold the case's own SWCAP or what was set over it, and must keep that unless it is varied.
+    overrides = {} if "swcap" in scenario else {"swcap": rules.swcap, "early_hcap": rules.early_hcap}
     for key, value in scenario.items():
         if key in _SCALES or key.startswith(_LIMIT):
             case = _changed(case, key, value)

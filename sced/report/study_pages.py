@@ -42,9 +42,12 @@ def _page(title: str, findings: Sequence[str], parts: dict[Section, object], not
 
 
 def _comparison_page(comparison: Comparison) -> str:
-    def changes(table: pd.DataFrame, key: str, column: str, x_title: str) -> object:
-        return studies.side_by_side_figure(comparison_text.side_by_side(table, key, column), x_title)
+    def changes(table: pd.DataFrame, x_title: str) -> object:
+        if table.empty:
+            return table_content(pd.DataFrame({x_title: ["The same in every scenario"]}))
+        return studies.side_by_side_figure(table, x_title)
 
+    prices, base_points = comparison_text.largest_changes(comparison)
     totals = comparison_text.totals_side_by_side(comparison)
     owners = {"scenario": "Scenario", "owner": "Owner"} | {
         name: f"{name.replace('_', ' ').capitalize()} ($/h)" for name in ("revenue", "cost", "profit", "profit_change")
@@ -54,6 +57,7 @@ def _comparison_page(comparison: Comparison) -> str:
         "resource": "Resource",
         "base_point_mw": "Base point (MW)",
         "mitigated_mw": "Mitigated (MW)",
+        "price": "Paid ($/MWh)",
         "profit": "Profit ($/h)",
         "over_mitigation": "Paid below cost ($/h)",
         "cost_basis": "Cost from",
@@ -61,21 +65,22 @@ def _comparison_page(comparison: Comparison) -> str:
     buses = {
         "scenario": "Scenario",
         "bus": "Bus",
-        "lmp": "LMP ($/MWh)",
-        "at_cost_lmp": "LMP at cost",
+        "load_weighted_lmp": "Load-weighted LMP ($/MWh)",
+        "load_weighted_at_cost_lmp": "At cost",
         "under_mitigation": "Load's excess ($/h)",
+        "net_under_mitigation": "Net ($/h)",
     }
     money = totals.head(5).replace(", \\$/h", "", regex=True)
     parts: dict[Section, object] = {
         Section("money", "Who pays", "All figures are means over time."): studies.side_by_side_figure(
             money, "Amount ($/h)"
         ),
-        Section("profit", "Who gains"): changes(comparison.owners, "owner", "profit", "Profit ($/h)"),
-        Section("prices", "Largest changes in price"): changes(comparison.buses, "bus", "lmp", "LMP ($/MWh)"),
-        Section("dispatch", "Largest changes in dispatch"): changes(
-            comparison.resources, "resource", "base_point_mw", "Base point (MW)"
+        Section("profit", "Who gains"): changes(
+            comparison_text.owners_side_by_side(comparison, "profit"), "Profit ($/h)"
         ),
-        Section("totals", "Totals"): table_content(totals),
+        Section("prices", "Largest changes in price"): changes(prices, "LMP ($/MWh)"),
+        Section("dispatch", "Largest changes in dispatch"): changes(base_points, "Base point (MW)"),
+        Section("totals", "Totals", comparison_text.UNDER_MITIGATION): table_content(totals),
         Section("owners", "Owners"): table_content(comparison.owners, owners),
         Section("resources", "Resources and over-mitigation"): table_content(comparison.resources, resources),
         Section("buses", "Buses and under-mitigation"): table_content(comparison.buses, buses),
@@ -119,6 +124,7 @@ def _scarcity_page(scarcity: Scarcity) -> str:
 
 
 def _sweep_page(table: pd.DataFrame) -> str:
+    table = table.assign(**{name: float("nan") for name in METRICS if name not in table})
     keys, ran = sweep_text.varied_keys(table), table[table.error == ""]
     findings = [f"{len(ran):,} of {len(table):,} scenarios ran."]
     for word, row in zip(
@@ -136,4 +142,4 @@ def _sweep_page(table: pd.DataFrame) -> str:
         ): [studies.sweep_figure(table, keys, metric) for metric in METRICS],
         Section("scenarios", "Scenarios"): table_content(table.astype(dict.fromkeys(keys, str)), headers),
     }
-    return _page(f"Sweep over {', '.join(keys)}", findings, parts, [])
+    return _page(f"Sweep over {', '.join(keys)}{sweep_text.under_rules(table)}", findings, parts, [])

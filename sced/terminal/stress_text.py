@@ -32,6 +32,10 @@ def stress_findings(stress: Stress) -> list[str]:
         else f"Under {row.scenario}, no strategy tried gains {stress.owner} anything."
         for row in stress.summary.itertuples()
     ]
+    findings += [
+        f"Under {name}, a penalty and not an offer then sets the price, so the profit depends on that penalty."
+        for name in stress.summary.scenario[stress.summary.penalty_sets_price]
+    ]
     return [*findings, "These are the best strategies found, not proven optima."]
 
 
