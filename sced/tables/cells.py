@@ -86,6 +86,8 @@ def _parse_spelled(text: str) -> datetime:
             if "%y" in day and moment.year >= 2040:
                 raise ValueError("has a two-digit year that could be in either century")
             return moment
+    if re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", text):
+        raise ValueError("looks like a spreadsheet's count of days, in a cell that is not formatted as a date")
     raise ValueError("is not an ISO or US (month first) date")
 
 

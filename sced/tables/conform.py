@@ -18,7 +18,7 @@ import pyarrow.compute as pc
 from sced.basics.clock import CENTRAL
 from sced.basics.errors import Findings, quoted, suggest
 from sced.basics.names import header_key
-from sced.tables import cells
+from sced.tables import cells, slips
 from sced.tables.cell_faults import cell_problem, report_rows
 from sced.tables.schema import Column, Schema
 
@@ -59,6 +59,10 @@ def conform(table: pd.DataFrame | None, schema: Schema, findings: Findings | Non
     )
     typed.attrs = {"source": table.attrs["source"]}
     _report_duplicates(typed, schema, found)
+    if "header_row" in table.attrs:
+        slips.report_total_row(typed, found)
+        for column in (column for column in given if column.kind in ("date", "time")):
+            slips.note_day_first(given[column], table.attrs["source"], found)
     if findings is None:
         found.raise_problems()
     return typed

@@ -79,6 +79,13 @@ def test_a_guessed_code_page_gets_a_notice(tmp_path):
     assert "Windows-1252" in findings.notices[0].message
 
 
+@pytest.mark.parametrize(("second", "notices"), [("02/08/2012", 1), ("01/09/2012", 0), ("01/08/2013", 0)])
+def test_dates_that_look_day_first_get_a_notice(tmp_path, second, notices):
+    findings, rows = Findings(), f"G,A,0,9,01/08/2012\nTotal Energy,A,0,8,{second}\n"
+    read(tmp_path, "resource,bus,lsl,hsl,commercial_date\n" + rows, findings=findings)
+    assert (len(findings.notices), findings.problems) == (notices, [])
+
+
 def test_a_zip_within_a_zip(tmp_path):
     with zipfile.ZipFile(tmp_path / "inner.zip", "w") as inner:
         inner.writestr("other.csv", "bus,kv\nA,1\n")
@@ -117,6 +124,8 @@ def test_a_sheets_cells_mean_what_they_show(tmp_path):
         ('resource,bus,lsl_mw,hsl_mw\n"G,A,0,9\nH,A,0,9\n', "row 2: cannot be split into cells"),
         ("resource,bus,lsl_mw,hsl_mw,vom\nG,A,0,9,#N/A\n", "'#N/A' is not a number"),
         ("resource,bus,lsl_mw,hsl_mw,vom\nG,A,0,9,nan\n", "'nan' is not a number"),
+        ("resource,bus,lsl,hsl\nG,A,0,9\nH,A,0,2\nTotal,A,0,11\n", "row 4, column resource: this row is the total"),
+        ("resource,bus,lsl,hsl,commercial_date\nG,A,0,9,41121\n", "a spreadsheet's count of days"),
         ("", "the table is empty"),
         (b"\x89PNG\x00\x00\x00\x00" * 9, "not readable text"),
         (b"\xd0\xcf\x11\xe0\x00\x00" * 9, "not a readable workbook"),
