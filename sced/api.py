@@ -31,6 +31,7 @@ from sced.study.inspection import validate
 from sced.study.monthly import monthly
 from sced.study.regression import check
 from sced.study.replay import replay
+from sced.study.sensitivities import shift_factors
 from sced.study.side_markets import bul_payments, sasm, scarcity
 
 __all__ = [
@@ -66,6 +67,7 @@ __all__ = [
     "save_case",
     "save_result",
     "scarcity",
+    "shift_factors",
     "stress",
     "sweep",
     "validate",

@@ -62,6 +62,10 @@ class Grid:
         """Positions in `contingencies.names`; -1 for the base case."""
         return keys // self._count - 1
 
+    def branches_after(self, contingency: int) -> Ints:
+        """Every branch's key after one of `contingencies.names`."""
+        return np.arange(self.network.branch_count) + self._count * (contingency + 1)
+
     def names(self, keys: Ints) -> tuple[list[str], list[str]]:
         """Each constraint's element and contingency, which is empty for the base case."""
         outages = [self.contingencies.names[at] if at >= 0 else "" for at in self.contingency(keys).tolist()]
