@@ -115,7 +115,13 @@ def _network_tables(
 
 def with_awards(case: Case, path: Path) -> Case:
     """The case with ancillary service awards from a table, or from a folder that `sced sasm` wrote."""
-    return case.replace(awards=read_table(path / "awards.csv" if path.is_dir() else path, CASE_SCHEMAS["awards"]))
+    if path.is_dir() and path.suffix != ".parquet":
+        files = [path / "awards.csv", path / "awards.parquet"]
+        path = next(filter(Path.exists, files), files[0])
+    findings = Findings()
+    awards = read_table(path, CASE_SCHEMAS["awards"], findings)
+    findings.raise_problems()
+    return case.replace(awards=awards, notices=[*case.notices, *findings.notices])
 
 
 def save_case(case: Case, folder: str | Path) -> None:

@@ -47,6 +47,7 @@ class Contents:
 
     def report_left_out(self, findings: Findings) -> None:
         names = [re.sub(r"^[/\\, ]+", "", source.removeprefix(str(self.path))) for source in self.left_out]
+        names = [name for name in names if not re.search(r"(^|/|sheet )#", name)]
         if names:
             more = f" and {len(names) - _NAMES_LISTED:,} more" if len(names) > _NAMES_LISTED else ""
             message = f"not read, as they lack the columns wanted: {', '.join(names[:_NAMES_LISTED])}{more}"

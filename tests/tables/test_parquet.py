@@ -6,10 +6,11 @@ import pandas as pd
 import pytest
 
 import sced
+from sced.io.case_files import with_awards
 from sced.io.samples import sample_folders
 from sced.model.case_schemas import RESOURCES
 from sced.tables.reader import read_table
-from tests.support.build import ROOT, problems
+from tests.support.build import ROOT, case_of, problems
 
 
 def as_parquet(sample, tmp_path):
@@ -29,6 +30,14 @@ def test_a_case(tmp_path, sample):
 
 def test_a_sasm(tmp_path):
     pd.testing.assert_frame_equal(sced.sasm(as_parquet("sasm", tmp_path)).awards, sced.sasm("sasm").awards)
+
+
+def test_awards(tmp_path):
+    awards = sced.sasm("sasm").awards
+    case = case_of(dict.fromkeys(awards.resource, ("A", 500, 30)), loads="bus,mw,interval|A,300,2012-07-31 19:00")
+    awards.to_parquet(tmp_path / "awards.parquet")
+    for path in (tmp_path, tmp_path / "awards.parquet"):
+        assert with_awards(case, path).awards.mw.tolist() == awards.mw.tolist()
 
 
 def test_types_and_indexes(tmp_path):
