@@ -7,7 +7,16 @@ import typer
 
 from sced.basics.errors import require_known
 from sced.basics.plain import printable
-from sced.cli.common import CaseArgument, IntervalOption, JsonOption, RulesOption, SetOption, prepared, show_notices
+from sced.cli.common import (
+    CaseArgument,
+    IntervalOption,
+    JsonOption,
+    RulesOption,
+    SetOption,
+    prepared,
+    show_changed_rules,
+    show_notices,
+)
 
 app = typer.Typer()
 
@@ -64,6 +73,7 @@ def curves(
         table = curve_table(simulation.case, fleet)
         print_json(table[table.resource.isin(wanted)])
     else:
+        show_changed_rules(simulation.rules.name, assignments)
         print_sections(*(curves_text(own) for own in fleet.curves if own.resource.resource in wanted))
 
 

@@ -51,6 +51,12 @@ def prepared(
     return prepare(with_awards(load_case(path), awards) if awards else path, rules, overrides)
 
 
+def show_changed_rules(name: str, assignments: list[str] | None) -> None:
+    """Head output that has no title of its own with the rule set, if `--set` has changed it."""
+    if assignments:
+        print(f"Under {printable(name)}\n")
+
+
 def write_page(outcome: Any, path: Path | None) -> None:
     """Write a study's HTML report, if one is asked for."""
     if path:

@@ -14,6 +14,7 @@ from sced.cli.common import (
     RulesOption,
     SetOption,
     prepared,
+    show_changed_rules,
     show_notices,
 )
 
@@ -42,6 +43,7 @@ def explain(
     if as_json:
         print_json(vars(explanation) | {"notices": list(map(str, explanation.notices))})
     else:
+        show_changed_rules(explanation.rules, assignments)
         print(explanation_text(explanation))
 
 

@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from sced.cli.common import JsonOption, ReportOption, RulesOption, SetOption, TableOption, show_notices, write_page
+from sced.cli.common import (
+    JsonOption,
+    ReportOption,
+    RulesOption,
+    SetOption,
+    TableOption,
+    show_changed_rules,
+    show_notices,
+    write_page,
+)
 
 app = typer.Typer()
 
@@ -76,6 +85,7 @@ def sasm(
     if as_json:
         print_json(tables)
     else:
+        show_changed_rules(" and ".join(outcome.rules.name for outcome in outcomes), assignments)
         print_sections(*(sasm_side_by_side(*outcomes) if side_by_side else sasm_sections(outcomes[0])))
 
 
@@ -89,16 +99,18 @@ def bul(
 ) -> None:
     """Work out Balancing Up Load payments under the tabled PRR739."""
     from sced.basics.money import dollars
-    from sced.io.rule_files import parse_overrides
+    from sced.io.rule_files import DEFAULT_RULES, load_rules, parse_overrides
     from sced.study.side_markets import bul_payments
     from sced.tables.writing import write_table
     from sced.terminal.output import print_json, print_sections, table_text
 
-    payments = bul_payments(file, rules, overrides=parse_overrides(assignments or []))
+    overrides = parse_overrides(assignments or [])
+    payments = bul_payments(file, rules, overrides=overrides)
     if out:
         write_table(out, payments)
     if as_json:
         print_json(payments)
     else:
+        show_changed_rules(load_rules(rules or DEFAULT_RULES, overrides).name, assignments)
         table = table_text("Capacity payments ($)", payments, top=40, rest="--out FILE.csv writes them all")
         print_sections(table, f"Total {dollars(payments.payment.sum())}")

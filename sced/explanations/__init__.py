@@ -1,6 +1,7 @@
 """Why a price or a base point is what it is."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from sced.basics.errors import InputError, Problem, require_known
@@ -26,4 +27,6 @@ def explain(
     kind, name = ("resource", str(resource)) if bus is None else ("bus", str(bus))
     names = (simulation.case.resources.resource if bus is None else simulation.grid.network.buses).tolist()
     require_known(name, names, kind)
-    return (explain_resource if bus is None else explain_bus)(run_at(simulation, interval), names.index(name))
+    settled, at = run_at(simulation, interval), names.index(name)
+    explanation = explain_resource(settled, at) if bus is None else explain_bus(settled, at)
+    return replace(explanation, rules=simulation.rules.name)

@@ -39,6 +39,7 @@ class BusExplanation:
     adjusted_lmp: float
     adjustment: str
     notices: list[Notice]
+    rules: str = ""
 
 
 def explain_bus(settled: SettledRun, bus: int) -> BusExplanation:

@@ -45,6 +45,7 @@ class ResourceExplanation:
     mitigated: list[Point]
     held_by: str
     notices: list[Notice]
+    rules: str = ""
 
 
 def explain_resource(settled: SettledRun, at: int) -> ResourceExplanation:

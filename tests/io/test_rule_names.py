@@ -28,6 +28,10 @@ def test_a_cases_own_cap_is_no_change_to_the_rules():
         "run",
         "run --json",
         "validate",
+        "curves",
+        "explain --bus CITY",
+        "explain --resource PEAKER_1 --json",
+        "sweep --vary load_scale=1 --workers 1",
         "compare --rules none --rules ercot-2012",
         "stress --owner METRO --trials 1",
     ],
@@ -35,6 +39,12 @@ def test_a_cases_own_cap_is_no_change_to_the_rules():
 def test_every_command_shows_the_changes(command, cli):
     name, *options = command.split()
     assert CHANGED in cli(name, "load_pocket", *options, "--set", "swcap=4000", "--set", "fip=6")[1]
+
+
+@pytest.mark.parametrize("command", ["sasm sasm", "bul bul/deployments.csv"])
+def test_the_side_markets_show_the_changes(command, cli):
+    cli("example", "bul")
+    assert cli(*command.split(), "--set", "voll=5000")[1].startswith("Under ercot-2012 (voll=5000)")
 
 
 def test_a_stored_result_and_its_page_show_the_changes(cli):
