@@ -14,8 +14,21 @@ def __getattr__(name: str) -> Any:
     if name == "__all__" or name[0].isupper() or not (name.startswith("_") or _is_submodule(name)):
         api = import_module("sced.api")
         if name == "__all__" or name in api.__all__:
-            return getattr(api, name)
+            value = globals()[name] = _public(getattr(api, name))
+            return value
     raise AttributeError(f"module 'sced' has no attribute {name!r}")
+
+
+def _public(value: Any) -> Any:
+    """A function has its arguments checked. It then belongs to this module, where pickle will find it."""
+    from inspect import isfunction
+
+    from sced.basics.arguments import with_checked_arguments
+
+    if isfunction(value):
+        value = with_checked_arguments(value)
+        value.__module__ = __name__
+    return value
 
 
 def _is_submodule(name: str) -> bool:

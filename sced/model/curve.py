@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from sced.basics.errors import InputError, Problem
+from sced.basics.errors import InputError, Problem, quoted
 
 Point = tuple[float, float]
 
@@ -21,9 +21,16 @@ class Curve:
     price: tuple[float, ...]
 
     def __init__(self, points: Iterable[Point]) -> None:
-        listed = list(points)
-        mw = tuple([float(point[0]) for point in listed])
-        price = tuple([float(point[1]) for point in listed])
+        try:
+            listed = list(points)
+            mw = tuple([float(point[0]) for point in listed])
+            price = tuple([float(point[1]) for point in listed])
+        except InputError:
+            raise
+        except (TypeError, ValueError, LookupError):
+            raise InputError(
+                Problem(f"{quoted(points)} is not a curve", "Give a list of (MW, price) points.")
+            ) from None
         rising = list(mw) == sorted(mw) and list(price) == sorted(price)
         if not (listed and rising and math.isfinite(sum(mw) + sum(price))):
             remedy = "Give finite (MW, price) points, non-decreasing in both."
