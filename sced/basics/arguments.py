@@ -13,7 +13,7 @@ from typing import Any, get_args, get_origin
 import numpy as np
 import pandas as pd
 
-from sced.basics.errors import InputError, Problem, quoted
+from sced.basics.errors import ArgumentError, Problem, quoted
 
 # For each plain type: what may stand in for it, and what a message calls it.
 _PLAIN: dict[Any, tuple[Any, str]] = {
@@ -45,7 +45,7 @@ def with_checked_arguments(function: Callable[..., Any]) -> Callable[..., Any]:
                 values = [bound.arguments[name]]
             problems += [_problem(function, name, value, hint) for value in values if not _fits(value, hint)]
         if problems:
-            raise InputError(*problems)
+            raise ArgumentError(*problems)
         return function(*bound.args, **bound.kwargs)
 
     return checked

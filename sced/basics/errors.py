@@ -49,6 +49,10 @@ class InputError(ScedError, ValueError):
         return "\n".join(map(str, self.problems))
 
 
+class ArgumentError(InputError, TypeError):
+    """A Python argument of the wrong type."""
+
+
 class SolverError(ScedError):
     """No answer could be proved optimal, so none is given."""
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from sced.basics.errors import Notice
+from sced.basics.errors import InputError, Notice, Problem
 from sced.basics.money import dollars
 from sced.lab.accounts import METRICS
 from sced.lab.compare import Comparison
@@ -30,8 +30,10 @@ def write_report(outcome: Result | Comparison | Stress | Scarcity | pd.DataFrame
         page = _stress_page(outcome)
     elif isinstance(outcome, Scarcity):
         page = _scarcity_page(outcome)
-    else:
+    elif "error" in outcome:
         page = _sweep_page(outcome)
+    else:
+        raise InputError(Problem("this table does not come from a sweep", "Give what `sweep` returned, or a Result."))
     write_file(Path(path), page.encode())
 
 

@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sced.basics.clock import CENTRAL
-from sced.basics.errors import Findings, quoted, suggest
+from sced.basics.errors import ArgumentError, Findings, Problem, quoted, suggest
 from sced.basics.names import header_key
 from sced.tables import cells, slips
 from sced.tables.cell_faults import cell_problem, report_rows
@@ -49,7 +49,7 @@ def conform(table: pd.DataFrame | None, schema: Schema, findings: Findings | Non
     if table is None:
         table = pd.DataFrame(columns=[column.name for column in schema.columns if column.required])
     if not isinstance(table, pd.DataFrame):
-        raise TypeError(f"{schema.name} should be a pandas DataFrame, not {type(table).__name__}")
+        raise ArgumentError(Problem(f"{schema.name} should be a pandas DataFrame, not {type(table).__name__}"))
     table = _numbered(table, schema)
     given = _match_headers(table, schema, found)
     mark = _decimal_mark(table, [values for column, values in given.items() if column.kind == "number"])

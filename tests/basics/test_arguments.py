@@ -45,3 +45,11 @@ def test_stand_ins_are_taken():
 @pytest.mark.parametrize("points", [5, "curve", [1, 2], [(1, "dear")]])
 def test_a_curve_needs_points(points):
     assert "is not a curve" in problems(sced.Curve, points)
+
+
+def test_a_table_must_be_a_dataframe():
+    assert "should be a pandas DataFrame, not str" in problems(sced.Case, resources="resources.csv")
+
+
+def test_a_report_on_a_table_that_is_no_sweep():
+    assert "sweep" in problems(sced.write_report, sced.run("merit_order").lmps, "page.html")
