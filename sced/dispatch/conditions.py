@@ -46,6 +46,9 @@ class Conditions:
     eecp_step: float = 0.0
     oomc: bool = False
     non_spin_deployed: bool = False
+    on_line_reserve_mw: float | None = None
+    off_line_reserve_mw: float | None = None
+    deployed_load_mw: float = 0.0
     given: Given | None = None
     """The constraints given as shift factors, if the case has any."""
     soc_mwh: dict[int, float] = field(default_factory=dict)

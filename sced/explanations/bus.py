@@ -1,12 +1,13 @@
 """An LMP, as the sum of its components and as the cost of serving one more MW."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from sced.basics.errors import Notice
 from sced.dispatch.consecutive import Run
+from sced.explanations.adders import adder_reasons
 from sced.explanations.resource import price_source
 from sced.simulation import measures, rows
 from sced.simulation.timeline import SettledRun
@@ -40,6 +41,10 @@ class BusExplanation:
     adjustment: str
     notices: list[Notice]
     rules: str = ""
+    ordc_adder: float = 0.0
+    deployment_adder: float = 0.0
+    adder_reasons: list[str] = field(default_factory=list)
+    settled_price: float = np.nan
 
 
 def explain_bus(settled: SettledRun, bus: int) -> BusExplanation:
@@ -69,9 +74,13 @@ def explain_bus(settled: SettledRun, bus: int) -> BusExplanation:
         price_of_one_less_mw=float(run.lmp[bus] if cut_off else -less.cost.sum()),
         penalty_sets_price=bool((more.kind == "penalty").any()),
         cut_off=cut_off,
-        adjusted_lmp=float(settled.price[bus]),
+        adjusted_lmp=float(settled.adjusted_lmp[bus]),
         adjustment=settled.adjustments[bus] if settled.adjustments else "",
         notices=measures.run_notices(run),
+        ordc_adder=settled.adders.ordc,
+        deployment_adder=settled.adders.deployment,
+        adder_reasons=adder_reasons(settled),
+        settled_price=float(settled.price[bus]),
     )
 
 

@@ -198,6 +198,9 @@ INTERVALS = Schema(
         Column("eecp_step", minimum=0, maximum=4, default=0.0),
         Column("oomc", "flag", default=False),
         Column("non_spin_deployed", "flag", default=False),
+        Column("on_line_reserve_mw"),
+        Column("off_line_reserve_mw", minimum=0),
+        Column("deployed_load_mw", minimum=0, default=0.0),
     ),
     key=("interval",),
 )

@@ -9,7 +9,7 @@ _WORDS = {"stage", "curve", "kind", "subject", "message", "contingency", "commen
 _FLAGS = {"mitigated", "competitive", "cut_off"}
 _MAY_BE_BLANK = {"offer_price", "mitigated_price", "limit_mw", "pnm", "eci", "adjusted_lmp"}
 _MAY_BE_BLANK |= {"soc_mwh", "uncapped_lmp", "uncapped_lambda"}
-_ZERO_IN_OLDER_RESULTS = {"reserve_payment"}
+_ZERO_IN_OLDER_RESULTS = {"reserve_payment", "ordc_adder", "deployment_adder"}
 _COLUMNS = {
     "base_points": "resource bus base_point_mw reference_mw lmp ldl_mw hdl_mw proxy mitigated "
     "mitigated_mw offer_price mitigated_price soc_mwh",
@@ -18,7 +18,8 @@ _COLUMNS = {
     "shadow_price comment",
     "curves": "resource stage mw price curve",
     "summary": "demand_mw system_lambda shortfall_mw surplus_mw offer_cost load_payment generator_revenue "
-    "congestion_rent minutes regulation_mw cumulative_regulation_mwh swcap pnm reserve_payment uncapped_lambda",
+    "congestion_rent minutes regulation_mw cumulative_regulation_mwh swcap pnm reserve_payment uncapped_lambda "
+    "ordc_adder deployment_adder",
     "flows": "branch from_bus to_bus flow_mw reference_flow_mw limit_mw",
     "notices": "kind subject message",
     "settlement_prices": "settlement_point kind price minutes",
@@ -26,7 +27,7 @@ _COLUMNS = {
     "flags": "resource owner constraint contingency shift_factor reason",
     "overrides": "resource ldl_mw hdl_mw base_point_mw impact_mw comment",
     "reserve_awards": "resource service award_mw offer_price proxy",
-    "reserve_prices": "service plan_mw awarded_mw mcpc uncapped_mcpc reference_mcpc",
+    "reserve_prices": "service plan_mw awarded_mw mcpc uncapped_mcpc reference_mcpc deployment_adder",
 }
 RESERVE_TABLES = ("reserve_awards", "reserve_prices")
 

@@ -137,6 +137,18 @@ class Rules(BaseModel):
     sasm_high_share: Share
     sasm_low_share: Share
 
+    # Price adders
+    ordc: bool
+    ordc_minimum_mw: NonNegative
+    ordc_mean_mw: Number
+    ordc_sigma_mw: Annotated[Number, Field(ge=1e-3)]
+    ordc_on_line_mean_share: Share
+    ordc_on_line_sigma_share: Annotated[Share, Field(ge=1e-3)]
+    ordc_on_line_weight: Share
+    ordc_floors: Steps
+    deployment_adder: bool
+    deployment_ramp_minutes: Positive
+
     # Administrative prices
     administrative_prices: bool
     eecp_step_1_minutes: NonNegative

@@ -2,6 +2,7 @@
 
 from sced.basics.money import dollars, number
 from sced.model.result import Result, constraint_labels
+from sced.terminal.adder_text import adder_sentences
 
 
 def run_findings(run: Result) -> list[str]:
@@ -36,7 +37,7 @@ def run_findings(run: Result) -> list[str]:
             if len(binding)
             else "No constraint binds, and mitigation moves no resource."
         )
-    return findings + _warnings(run)
+    return findings + adder_sentences(run.summary) + _warnings(run)
 
 
 def series_findings(result: Result) -> list[str]:
@@ -55,7 +56,7 @@ def series_findings(result: Result) -> list[str]:
         findings.append(f"{binding.index[0]} binds most often, in {binding.iloc[0]:,} runs.")
     mitigated = result.base_points[result.base_points.mitigated]
     findings.append(f"Mitigation moves some resource in {mitigated.interval.nunique():,} of the runs.")
-    return findings + _warnings(result)
+    return findings + adder_sentences(runs) + _warnings(result)
 
 
 def _warnings(result: Result) -> list[str]:

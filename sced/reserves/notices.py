@@ -46,14 +46,21 @@ def idle_loads(resources: Sequence[Resource], ranges: Ranges) -> list[Notice]:
 
 def too_small_for_scale(demand: Demand, reserves: Reserves, ranges: Ranges, rules: Rules) -> list[Notice]:
     """Where figures of ERCOT's size would keep a small system short, or shut its fast response and loads out."""
-    capacity_mw = ranges.hsl_mw[np.isnan(ranges.consumption_mw)].clip(0).sum()
-    fitting = capacity_mw / rules.reserve_scale_capacity_mw
     shut_out = any(limit.name in _LEFT_BY_A_FIXED_FIGURE and limit.high_mw[0] == 0 for limit in reserves.limits)
-    if not (0 < fitting < _FAR_TOO_SMALL * rules.reserve_scale and (demand.scaled or shut_out)):
+    if not (demand.scaled or shut_out):
+        return []
+    capacity_mw = ranges.hsl_mw[np.isnan(ranges.consumption_mw)].clip(0).sum()
+    return scale_notices("the demand curves and system limits", capacity_mw, rules)
+
+
+def scale_notices(figures: str, capacity_mw: float, rules: Rules) -> list[Notice]:
+    """One, with the remedy, if a fleet of this capacity is far too small for the rules' fixed MW figures."""
+    fitting = capacity_mw / rules.reserve_scale_capacity_mw
+    if not 0 < fitting < _FAR_TOO_SMALL * rules.reserve_scale:
         return []
     suited_mw = rules.reserve_scale_capacity_mw * rules.reserve_scale
     message = (
-        f"the demand curves and system limits suit a fleet of {suited_mw:,.0f} MW, and this one is far smaller. "
+        f"{figures} suit a fleet of {suited_mw:,.0f} MW, and this one is far smaller. "
         f"Use --set reserve_scale={fitting:.1g}, or set that in a rule file"
     )
     return [Notice("default", "reserve_scale", message)]

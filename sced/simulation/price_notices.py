@@ -9,6 +9,8 @@ from sced.basics.errors import Notice
 from sced.dispatch.consecutive import Run
 from sced.model.rules import Rules
 from sced.offers.resource_curves import ResourceCurves
+from sced.pricing.adders import Adders
+from sced.reserves.notices import scale_notices
 from sced.solver.problem import Dispatch, DispatchProblem
 
 _SAME_MW = 1e-5
@@ -35,6 +37,18 @@ def penalty_notices(run: Run) -> list[Notice]:
     for keys, cause in ((final.keys[violated], "is violated"), (final.keys[on_edge], "is about to be violated")):
         message = f"its limit {cause}, so its maximum shadow price sets LMPs"
         notices += [Notice("penalty", name, message) for name in dict.fromkeys(grid.names(np.sort(keys))[0])]
+    return notices
+
+
+def adder_notices(run: Run, adders: Adders) -> list[Notice]:
+    """Where an adder comes from a penalty, or from figures that suit a far larger system."""
+    notices = []
+    if adders.reserves and run.conditions.on_line_reserve_mw is None:
+        capacity_mw = sum(max(unit.hsl_mw, 0) for unit in run.fleet.resources if unit.category != "load")
+        notices += scale_notices("the ORDC's reserve levels", capacity_mw, run.rules)
+    if adders.pricing_run and (adders.deployment or adders.mcpc.any()) and penalty_notices(adders.pricing_run):
+        message = "with the deployments undone a penalty sets a price, and so has a part in this adder"
+        notices.append(Notice("penalty", "deployment adder", message))
     return notices
 
 
@@ -99,6 +113,9 @@ def _set_by_added_points(run: Run, problem: DispatchProblem, dispatch: Dispatch)
     ]
     if not added:
         return []
+    if run.fleet.reserves:
+        # A resource that trades energy against its reserves can set a price that its curve does not meet.
+        marginal[run.fleet.reserves.offers.resource[dispatch.award_mw > _SAME_MW]] = True
     marginal[added] = False
     undecided = _undecided_prices(run, problem, dispatch, marginal)
     return [at for at in added if undecided[at] or _at_floor_or_swcap(price[at], run.rules)]

@@ -39,9 +39,10 @@ def reserve_prices(settled: SettledRun) -> dict[str, Any]:
         "mcpc": run.mcpc,
         "uncapped_mcpc": run.steps.final.mcpc,
         "reference_mcpc": run.steps.reference.mcpc,
+        "deployment_adder": settled.adders.mcpc,
     }
 
 
 def reserve_payment(settled: SettledRun) -> float:
-    """Each award is paid its service's MCPC, $/h."""
-    return float(settled.run.mcpc @ settled.run.awarded_mw)
+    """Each award is paid its service's MCPC with its adder, $/h."""
+    return float(settled.mcpc @ settled.run.awarded_mw)

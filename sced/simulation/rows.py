@@ -58,7 +58,7 @@ def bus_prices(settled: SettledRun) -> Columns:
         "cut_off": run.grid.bus_island < 0,
     }
     if settled.adjustments is not None:
-        columns |= {"adjusted_lmp": settled.price, "adjustment": settled.adjustments}
+        columns |= {"adjusted_lmp": settled.adjusted_lmp, "adjustment": settled.adjustments}
     if run.rules.co_optimisation:
         columns["uncapped_lmp"] = np.add(*run.uncapped_lmp_parts)
     return columns
@@ -148,6 +148,8 @@ def summary(settled: SettledRun) -> Columns:
         "pnm": margin.pnm if margin else np.nan,
         "reserve_payment": reserve_payment(settled),
         "uncapped_lambda": run.grid.system_lambda(run.steps.final.island_lambda),
+        "ordc_adder": settled.adders.ordc,
+        "deployment_adder": settled.adders.deployment,
     }
     return {name: np.array([value], float) for name, value in values.items()}
 

@@ -1,4 +1,4 @@
-"""A case from its first run to its last: dispatch, administrative prices, settlement and the offer cap."""
+"""A case from its first run to its last: dispatch, adders, administrative prices, settlement and the offer cap."""
 
 from __future__ import annotations
 
@@ -15,15 +15,18 @@ from sced.basics.errors import InputError, Notice, Problem
 from sced.basics.money import dollars
 from sced.dispatch.conditions import Conditions
 from sced.dispatch.consecutive import Carry, ConsecutiveRuns, Run
+from sced.dispatch.deployment import PricingRuns
 from sced.dispatch.options import Options
 from sced.grid.constraints import Grid
 from sced.model.case import Case
 from sced.model.result import Origin
 from sced.model.rules import Rules
 from sced.offers.swcap import rules_on, with_swcap
+from sced.pricing.adders import Adders, price_adders, with_adders
 from sced.pricing.administrative import Emergency, administrative_prices
 from sced.pricing.offer_cap import PeakerNetMargin, peaking_operating_cost
 from sced.pricing.settlement import INTERVAL_SECONDS, Quarter, SettlementPoints, quarters_with
+from sced.simulation.price_notices import adder_notices
 
 
 @dataclass(frozen=True)
@@ -42,9 +45,18 @@ class SettledRun:
 
     run: Run
     price: Floats
+    """By bus, with adders and administrative prices."""
+    adders: Adders
+    adjusted_lmp: Floats
+    """With administrative prices alone."""
     adjustments: list[str] | None
     quarters: list[tuple[Quarter, Floats]]
     state: State
+
+    @property
+    def mcpc(self) -> Floats:
+        """What each service is paid: its MCPC with its adder."""
+        return self.run.mcpc + self.adders.mcpc
 
 
 class Simulation:
@@ -55,6 +67,7 @@ class Simulation:
         self.dispatcher = ConsecutiveRuns(case, rules, self.options, grid)
         self.dispatcher.notices += self._early_cap_notices()
         self.grid = self.dispatcher.grid
+        self._pricing_runs = PricingRuns(case, self.options)
         self.points = SettlementPoints(case.buses, self.grid.network.buses)
         self.run_count = len(self.dispatcher.timetable.times)
         if case.settings.starting_pnm is not None and not (case.times and self.points.has_hubs):
@@ -111,17 +124,11 @@ class Simulation:
         conditions = run.conditions
         earlier_minutes = 0.0 if conditions.after_gap else state.eecp_minutes
         eecp_minutes = earlier_minutes + conditions.minutes if conditions.eecp_step >= 1 else 0.0
-        price, adjustments = run.lmp, None
-        if run.rules.administrative_prices:
-            congested = bool(run.steps.final.shadow_price.any())
-            emergency = Emergency(
-                eecp_step=conditions.eecp_step,
-                eecp_minutes=eecp_minutes,
-                oomc=conditions.oomc,
-                non_spin_deployed=conditions.non_spin_deployed,
-                congested=congested,
-            )
-            price, adjustments = administrative_prices(price, emergency, run.rules)
+        adjusted_lmp, adjustments = _adjusted(run, eecp_minutes)
+        adders = price_adders(run, self._pricing_runs.beside(run, state.carry) if run.rules.deployment_adder else None)
+        price = with_adders(run.lmp, adjusted_lmp, adders)
+        if notices := adder_notices(run, adders):
+            run = replace(run, notices=run.notices + notices)
 
         start = conditions.time.timestamp() if conditions.time else 0.0
         reached = quarters_with(
@@ -144,4 +151,26 @@ class Simulation:
             eecp_minutes=eecp_minutes,
             margin=margin,
         )
-        return SettledRun(run=run, price=price, adjustments=adjustments, quarters=quarters, state=state)
+        return SettledRun(
+            run=run,
+            price=price,
+            adders=adders,
+            adjusted_lmp=adjusted_lmp,
+            adjustments=adjustments,
+            quarters=quarters,
+            state=state,
+        )
+
+
+def _adjusted(run: Run, eecp_minutes: float) -> tuple[Floats, list[str] | None]:
+    """The LMPs after any administrative prices, and the reasons if the rules have those."""
+    if not run.rules.administrative_prices:
+        return run.lmp, None
+    emergency = Emergency(
+        eecp_step=run.conditions.eecp_step,
+        eecp_minutes=eecp_minutes,
+        oomc=run.conditions.oomc,
+        non_spin_deployed=run.conditions.non_spin_deployed,
+        congested=bool(run.steps.final.shadow_price.any()),
+    )
+    return administrative_prices(run.lmp, emergency, run.rules)

@@ -16,7 +16,10 @@ _ROWS = 12
 
 
 def explanation_text(explanation: BusExplanation | ResourceExplanation) -> str:
-    sections = _bus(explanation) if isinstance(explanation, BusExplanation) else _resource(explanation)
+    if isinstance(explanation, BusExplanation):
+        sections = _bus(explanation) + _adders(explanation)
+    else:
+        sections = _resource(explanation)
     return "\n\n".join(filter(None, sections))
 
 
@@ -41,6 +44,13 @@ def _summed(rows: pd.DataFrame, name: str, amount: str, total: str) -> pd.DataFr
     return pd.DataFrame(
         [*rows[:_ROWS].to_dict("records"), *rest, {name: total, amount: rows[amount].sum()}], columns=rows.columns
     )
+
+
+def _adders(bus: BusExplanation) -> list[str]:
+    raised = [f"With its adders it is settled at {dollars(bus.settled_price)}."] * (
+        bus.settled_price > bus.adjusted_lmp
+    )
+    return [_prose(text) for text in bus.adder_reasons + raised]
 
 
 def _bus(bus: BusExplanation) -> list[str]:
@@ -73,7 +83,7 @@ def _bus(bus: BusExplanation) -> list[str]:
             f"The dispatch is on the edge of a step: one MW more costs {dollars(bus.price_of_one_more_mw)}, "
             f"but one MW less saves {dollars(bus.price_of_one_less_mw)}. The LMP prices the next MW of system demand."
         )
-    if bus.adjustment:
+    if bus.adjustment and bus.settled_price == bus.adjusted_lmp:
         closing.append(f"It is settled at {dollars(bus.adjusted_lmp)} (PRR739: {bus.adjustment}).")
     return [
         _prose(opening),
