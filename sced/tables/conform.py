@@ -102,12 +102,19 @@ def _match_headers(table: pd.DataFrame, schema: Schema, findings: Findings) -> d
 
 
 def _decimal_mark(table: pd.DataFrame, columns: list[pd.Series]) -> str | None:
-    texts = [values.dropna().astype(TEXT) for values in columns if values.dtype.kind == "O"]
+    texts = [values.astype(TEXT) if values.dtype != TEXT else values for values in columns if values.dtype.kind == "O"]
     usual = "." if table.attrs.get("delimiter", ",") == "," else None
-    if usual and not any(values.str.contains(",", regex=False).any() for values in texts):
+    if usual and not any(may_hold(values, b",") for values in texts):
         return usual
-    shown = cells.decimal_mark(text.strip() for values in texts for text in values.unique().tolist())
+    shown = cells.decimal_mark(text.strip() for values in texts for text in values.dropna().unique().tolist())
     return shown or usual
+
+
+def may_hold(texts: pd.Series, character: bytes) -> bool:
+    """False if no cell has the character. It searches the column's bytes, which is far quicker than each cell."""
+    array = pa.array(texts)
+    chunks = array.chunks if isinstance(array, pa.ChunkedArray) else [array]
+    return any(character in bytes(chunk.buffers()[-1] or b"") for chunk in chunks)
 
 
 def _typed(table: pd.DataFrame, values: pd.Series | None, column: Column, mark: str | None, findings: Findings) -> Any:

@@ -22,7 +22,7 @@ from sced.tables.text import decode, is_wide, unpacking
 
 _DELIMITERS = ",;\t|"
 _OPENING_BYTES = 200_000
-_BLOCK_BYTES = 24_000_000
+_BLOCK_BYTES = 16_000_000
 
 
 @dataclass
@@ -118,12 +118,13 @@ def _split_quickly(text: str, delimiter: str, headers: list[str]) -> pd.DataFram
     try:
         cells = pyarrow.csv.read_csv(
             pa.BufferReader(text.encode()),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2 * _BLOCK_BYTES),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
             pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
-        ).to_pandas(types_mapper=lambda _: TEXT)
+        )
     except pa.ArrowInvalid:
         return None
+    cells = cells.combine_chunks().to_pandas(types_mapper=lambda _: TEXT)
     unnamed = [name for name, header in zip(names[1:], headers[1:], strict=True) if not header]
     return None if any((cells[name] != "").any() for name in unnamed) else cells
 

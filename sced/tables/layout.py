@@ -9,7 +9,7 @@ import pandas as pd
 from sced.basics import input_limits
 from sced.basics.errors import Findings, InputError, Problem
 from sced.basics.names import header_key
-from sced.tables.conform import TEXT
+from sced.tables.conform import TEXT, may_hold
 from sced.tables.schema import Schema
 
 Row = tuple[int, list[str]]
@@ -81,4 +81,4 @@ def _cells(rows: list[Row], headers: list[str], source: str) -> pd.DataFrame:
 
 def unguarded(cells: pd.Series) -> pd.Series:
     """Undo the apostrophe that keeps a written name from becoming a spreadsheet formula."""
-    return cells.str.replace(r"^'('*[=+\-@])", r"\1", regex=True) if cells.str.startswith("'").any() else cells
+    return cells.str.replace(r"^'('*[=+\-@])", r"\1", regex=True) if may_hold(cells, b"'") else cells

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ _SQUARE = str.maketrans("{}(),\n", "[][]  ")
 _NO_BRACKETS = str.maketrans("[]", "  ")
 _WRAPPED = re.compile(r"(?:np\.float\d+|decimal|array)\('?([^()']*?)'?(?:,\s*dtype=\w+)?\)")
 _NUMBER = r"(?:[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan)"
+_POINT_BYTES = 16
 _LISTED = rf"^(?:nan|\[ *(?:\[ *{_NUMBER} +{_NUMBER} *\] *)*\])$"
 
 
@@ -73,9 +75,10 @@ class CurveStore:
             message = f"from row {table.index[halves][0]}, points that lack their MW or their price are left out"
             findings.notices.append(Notice("import", table.attrs["source"], message))
         # ERCOT stores single precision, so a price of -249.99 comes as -249.990005.
-        rounded = np.stack([mw.round(4), price.round(2)], axis=2)
-        curves = zip(rounded, real_points(mw, price), strict=True)
-        return np.array([self._number(curve[real].tobytes()) for curve, real in curves], np.intp)[codes]
+        real = real_points(mw, price)
+        packed = np.column_stack([mw[real].round(4), price[real].round(2)]).tobytes()
+        ends = (real.sum(axis=1).cumsum() * _POINT_BYTES).tolist()
+        return np.array([self._number(packed[start:end]) for start, end in pairwise([0, *ends])], np.intp)[codes]
 
     def _number(self, packed: bytes) -> int:
         if packed not in self._numbers:
