@@ -30,6 +30,13 @@ _QUANTITIES = {
     "offer_cost": ("summary", "label", "cost"),
     "load_payment": ("summary", "label", "cost"),
 }
+# Stored only for a co-optimised case.
+_RESERVE_QUANTITIES = {
+    "mcpc": ("reserve_prices", "service", "price"),
+    "award_mw": ("reserve_awards", "label", "mw"),
+    "reserve_payment": ("summary", "label", "cost"),
+}
+_QUANTITIES |= _RESERVE_QUANTITIES
 _DECIMALS = 4
 
 
@@ -100,14 +107,20 @@ def _read(path: Path) -> Baseline:
 
 def _measured(simulation: Simulation, tolerances: Tolerances) -> Baseline:
     times = pd.DatetimeIndex(simulation.case.times)
-    values: dict[str, dict[str, list[float]]] = {quantity: {} for quantity in _QUANTITIES}
+    values: dict[str, dict[str, list[float]]] = {
+        quantity: {}
+        for quantity in _QUANTITIES
+        if simulation.rules.co_optimisation or quantity not in _RESERVE_QUANTITIES
+    }
     for result, _ in in_batches(simulation):
-        binding = result.constraints[result.constraints.step == 2]
+        binding, awards = result.constraints[result.constraints.step == 2], result.reserve_awards
         tables = {
             "constraints": binding.assign(label=constraint_labels(binding)),
             "summary": result.summary.assign(label="system"),
+            "reserve_awards": awards.assign(label=awards.resource + " " + awards.service),
         }
-        for quantity, (name, subject, _) in _QUANTITIES.items():
+        for quantity in values:
+            name, subject, _ = _QUANTITIES[quantity]
             table = tables[name] if name in tables else getattr(result, name)
             runs = times.get_indexer(table.interval) if len(times) else [0] * len(table)
             for run, label, value in zip(runs, table[subject].tolist(), table[quantity].tolist(), strict=True):
@@ -138,13 +151,13 @@ def _text(baseline: Baseline) -> str:
 
 
 def _differences(stored: Baseline, now: Baseline) -> pd.DataFrame:
-    """A constraint that is absent has no shadow price; anything else that is absent is a difference."""
+    """A shadow price or an award that is absent is zero; anything else that is absent is a difference."""
     parts = []
     for quantity, subjects in stored.values.items():
         before, after = pd.DataFrame(subjects, stored.intervals, dtype=float).align(
-            pd.DataFrame(now.values[quantity], now.intervals, dtype=float)
+            pd.DataFrame(now.values.get(quantity, {}), now.intervals, dtype=float)
         )
-        if quantity == "shadow_price":
+        if quantity in ("shadow_price", "award_mw"):
             before, after = before.fillna(0), after.fillna(0)
         tolerance = getattr(stored.tolerances, _QUANTITIES[quantity][2])
         same = ((after - before).abs() <= tolerance + 1e-9) | (before.isna() & after.isna())

@@ -10,6 +10,7 @@ from sced.basics.money import dollars, number
 from sced.basics.plain import printable
 from sced.model.result import Result, constraint_labels
 from sced.terminal.output import table_text
+from sced.terminal.reserve_text import AWARD_HEADERS, ReserveOutline, reserve_prices_text
 
 TOP_ROWS = 12
 
@@ -42,9 +43,14 @@ def _one_run(result: Result, pattern: str | None) -> list[str]:
             if summary[f"{name}_mw"]
         ),
     ]
+    if summary.uncapped_lambda > summary.system_lambda:
+        headline.append(f"Prices are capped at VOLL. Uncapped, lambda is {dollars(summary.uncapped_lambda)}/MWh")
+    if len(result.reserve_prices):
+        headline.append(f"Reserve payment {dollars(summary.reserve_payment)}/h")
+    charge = {"soc_mwh": "charge, MWh"} if fleet.soc_mwh.notna().any() else {}
     binding = result.constraints[result.constraints.step == 2]
     binding = binding.assign(name=constraint_labels(binding))
-    mitigated = fleet[fleet.mitigated]
+    mitigated, awards = fleet[fleet.mitigated], result.reserve_awards
     adjusted = {"adjusted_lmp": "adjusted", "adjustment": "reason"} if "adjustment" in lmps else {}
     tested = result.competitiveness.assign(name=constraint_labels(result.competitiveness))
 
@@ -59,7 +65,8 @@ def _one_run(result: Result, pattern: str | None) -> list[str]:
             fleet,
             fleet.base_point_mw,
             {"resource": "resource", "bus": "bus", "reference_mw": "step 1", "base_point_mw": "base point"}
-            | {"ldl_mw": "LDL", "hdl_mw": "HDL", "proxy": "curve"},
+            | {"ldl_mw": "LDL", "hdl_mw": "HDL", "proxy": "curve"}
+            | charge,
         ),
         section(
             "LMPs ($/MWh)",
@@ -68,6 +75,10 @@ def _one_run(result: Result, pattern: str | None) -> list[str]:
             lmps.congestion,
             {"bus": "bus", "reference_lmp": "Reference LMP", "lmp": "LMP", "congestion": "congestion"} | adjusted,
         ),
+        reserve_prices_text(result),
+        section("Reserve awards (MW, $/MW)", "reserve_awards", awards, awards.award_mw, AWARD_HEADERS)
+        if len(awards)
+        else "",
         section(
             "Binding constraints (MW, $/MWh)",
             "constraints",
@@ -113,8 +124,10 @@ class _SeriesOutline:
     runs: list[pd.DataFrame] = field(default_factory=list)
     constraints: list[pd.DataFrame] = field(default_factory=list)
     mitigated: list[pd.DataFrame] = field(default_factory=list)
+    reserves: ReserveOutline = field(default_factory=ReserveOutline)
 
     def add(self, result: Result) -> None:
+        self.reserves.add(result)
         prices = result.lmps.groupby("interval").lmp.agg(lowest="min", highest="max")
         if "adjusted_lmp" in result.lmps:
             prices["adjusted"] = result.lmps.groupby("interval").adjusted_lmp.max()
@@ -140,6 +153,8 @@ class _SeriesOutline:
             f"congestion rent {dollars(hours @ runs.congestion_rent, 0)}",
             f"Highest LMP {dollars(peak.highest)}/MWh, at {peak.interval:%Y-%m-%d %H:%M %Z}",
         ]
+        if self.reserves.prices:
+            headline.insert(2, f"Reserve payment {dollars(hours @ runs.reserve_payment, 0)}")
         if short := (runs.shortfall_mw > 0).sum():
             headline.append(f"Shortfall in {short} runs, of up to {number(runs.shortfall_mw.max())} MW")
         if runs.pnm.notna().any():
@@ -155,6 +170,8 @@ class _SeriesOutline:
         }
         if "adjusted" in runs:
             prices["adjusted"] = "highest adjusted"
+        if (stored_mwh := self.reserves.stored_mwh(shown.interval)) is not None:
+            shown, prices["stored_mwh"] = shown.assign(stored_mwh=stored_mwh), "charge, MWh"
         binding = {"name": "constraint", "runs": "runs", "violated": "violated", "shadow_price": "highest shadow price"}
         mitigated = {"resource": "resource", "runs": "runs", "mw": "most MW moved"}
         some = f"{len(shown)} of the runs" if len(shown) < len(runs) else "Runs"
@@ -162,6 +179,7 @@ class _SeriesOutline:
             "\n".join(headline),
             table_text(f"{some} (MW, $/MWh)", shown, prices)
             + f"\n  {printable(where_all_are('summary', pattern))}" * (len(shown) < len(runs)),
+            self.reserves.text(),
             table_text(
                 "Binding constraints",
                 self.constraints[0],
@@ -199,6 +217,7 @@ class Printout:
         else:
             # A resumed run's tables are read from files that are about to be moved.
             _ = result.base_points, result.lmps, result.constraints, result.competitiveness
+            _ = result.reserve_prices, result.reserve_awards
 
     def whole_tables(self) -> dict[str, pd.DataFrame]:
         return {table: pd.concat(parts) for table, parts in self._kept.items()}

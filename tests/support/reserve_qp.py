@@ -46,11 +46,12 @@ class Program:
         one = sparse.eye(len(width), format="csr")
         lhs = sparse.vstack([sparse.csr_matrix((weight, (row, column)), (len(rows), len(width))), -one, one[bounded]])
         rhs = np.concatenate([[high for _, high in rows], np.zeros(len(width)), width[bounded]])
+        rhs[len(self.equalities) : len(rows)] += 1e-7  # An interior-point method needs room inside every row.
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.tol_gap_abs, settings.tol_gap_rel, settings.tol_feas = (False, 1e-10, 1e-13, 1e-12)
         cones = [clarabel.ZeroConeT(len(self.equalities)), clarabel.NonnegativeConeT(len(rhs) - len(self.equalities))]
         found = clarabel.DefaultSolver(sparse.diags(slope).tocsc(), price, lhs.tocsc(), rhs, cones, settings).solve()
-        assert "Solved" in str(found.status)
+        assert "Solved" in str(found.status), found.status
         return np.array(found.x), np.array(found.z)
 
 
