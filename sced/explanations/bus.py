@@ -9,6 +9,7 @@ from sced.basics.errors import Notice
 from sced.dispatch.consecutive import Run
 from sced.explanations.adders import adder_reasons
 from sced.explanations.resource import price_source
+from sced.model.services import PRODUCTS
 from sced.simulation import measures, rows
 from sced.simulation.timeline import SettledRun
 from sced.solver.highs_engine import HighsEngine
@@ -100,6 +101,7 @@ def _moves(run: Run, bus: int, direction: int) -> pd.DataFrame:
         price = next(filter(np.isfinite, own_prices), before.resource_price[at])
         name = run.fleet.curves[at].resource.resource
         moves.append((name, "resource", move_mw[at], price, price_source(run, at, price, move_mw[at] > 0)))
+    moves += _reserve_moves(run, after, nudge_mw)
     moves += _penalty_moves(run, after, nudge_mw, direction - move_mw.sum(), run.grid.bus_island[bus])
     table = pd.DataFrame(moves, columns=["name", "kind", "move_mw", "price", "priced_by"]).astype(
         {"move_mw": float, "price": float}
@@ -114,6 +116,23 @@ def _nudged(run: Run, bus: int, mw: float) -> Dispatch:
     problem, grid = run.steps.step_2, run.grid.with_more_load(bus, mw)
     balance = problem.balance._replace(demand_mw=grid.demand_mw)
     return solve(replace(problem, grid=grid, balance=balance), HighsEngine(), run.steps.final)
+
+
+def _reserve_moves(run: Run, after: Dispatch, nudge_mw: float) -> list[tuple]:
+    """The awards that move to make room for energy, and any reserve that is then given up or bought."""
+    market, before = run.fleet.reserves, run.steps.final
+    if market is None:
+        return []
+    offers, move_mw = market.offers, (after.award_mw - before.award_mw) / nudge_mw
+    moves = []
+    for at in np.flatnonzero(abs(move_mw) > _SMALLEST_MOVE).tolist():
+        name = f"{run.fleet.curves[offers.resource[at]].resource.resource} {PRODUCTS[offers.product[at]]}"
+        source = "its proxy reserve offer" if offers.proxy[at] else "its reserve offer"
+        moves.append((name, "award", move_mw[at], offers.price[at], source))
+    for service, mw, price in zip(market.demand.curves, market.bought_mw(move_mw), after.mcpc, strict=True):
+        if abs(mw) > _SMALLEST_MOVE:
+            moves.append((f"{service} not bought", "reserve", -mw, price, "its demand curve"))
+    return moves
 
 
 def _penalty_moves(run: Run, after: Dispatch, nudge_mw: float, unserved_mw: float, island: int) -> list[tuple]:

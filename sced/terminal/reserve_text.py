@@ -27,7 +27,8 @@ def reserve_prices_text(result: Result) -> str:
     """One run's plan, awards and price for each service; empty if it buys none."""
     prices = result.reserve_prices
     uncapped = {"uncapped_mcpc": "uncapped"} if (prices.uncapped_mcpc > prices.mcpc).any() else {}
-    return table_text("Reserves (MW, $/MW)", prices, PRICE_HEADERS | uncapped) if len(prices) else ""
+    adder = {"deployment_adder": "adder"} if prices.deployment_adder.any() else {}
+    return table_text("Reserves (MW, $/MW)", prices, PRICE_HEADERS | uncapped | adder) if len(prices) else ""
 
 
 @dataclass

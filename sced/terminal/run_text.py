@@ -9,6 +9,7 @@ from sced.basics.errors import Notice
 from sced.basics.money import dollars, number
 from sced.basics.plain import printable
 from sced.model.result import Result, constraint_labels
+from sced.terminal.adder_text import adder_sentences
 from sced.terminal.output import table_text
 from sced.terminal.reserve_text import AWARD_HEADERS, ReserveOutline, reserve_prices_text
 
@@ -47,6 +48,7 @@ def _one_run(result: Result, pattern: str | None) -> list[str]:
         headline.append(f"Prices are capped at VOLL. Uncapped, lambda is {dollars(summary.uncapped_lambda)}/MWh")
     if len(result.reserve_prices):
         headline.append(f"Reserve payment {dollars(summary.reserve_payment)}/h")
+    headline += adder_sentences(result.summary)
     charge = {"soc_mwh": "charge, MWh"} if fleet.soc_mwh.notna().any() else {}
     binding = result.constraints[result.constraints.step == 2]
     binding = binding.assign(name=constraint_labels(binding))
@@ -155,6 +157,7 @@ class _SeriesOutline:
         ]
         if self.reserves.prices:
             headline.insert(2, f"Reserve payment {dollars(hours @ runs.reserve_payment, 0)}")
+        headline += adder_sentences(runs)
         if short := (runs.shortfall_mw > 0).sum():
             headline.append(f"Shortfall in {short} runs, of up to {number(runs.shortfall_mw.max())} MW")
         if runs.pnm.notna().any():
