@@ -68,7 +68,6 @@ def _fleets(simulation: Simulation) -> Iterator[tuple[Fleet, Rules]]:
         conditions = dispatcher.timetable.conditions(number)
         state, rules = simulation.rules_for(conditions, state)
         fleet = dispatcher.fleet(conditions, state.carry, rules)
-        dispatcher.loads_to_serve(conditions, state.carry, 0.0)
         carry = Carry(base_point_mw=fleet.ldl_mw.tolist(), default_schedules_mw=fleet.default_schedules_mw)
         state = replace(state, carry=carry)
         yield fleet, rules
@@ -92,9 +91,11 @@ def _case_notices(simulation: Simulation) -> list[Notice]:
             if offer.in_force(time):
                 notices |= _rejections(fleet.curves[at].resource, offer, rules)
         unseen = [(at, offer) for at, offer in unseen if not offer.in_force(time)]
-    resources = timetable.conditions(0).resources
+    first = timetable.conditions(0)
+    simulation.dispatcher.loads_to_serve(first, Carry(), 0.0)  # raises what a run would, if demand cannot be found
     for at, offer in unseen:
-        notices |= _rejections(resources[at], offer, rules_on(offer.start and offer.start.date(), simulation.rules))
+        rules = rules_on(offer.start and offer.start.date(), simulation.rules)
+        notices |= _rejections(first.resources[at], offer, rules)
     return list(notices)
 
 

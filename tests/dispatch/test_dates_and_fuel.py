@@ -59,3 +59,8 @@ def test_lcap_follows_the_previous_days_fip_over_a_weekend():
     result = solved(daily("2012-08-03", [20, None, None, 30], starting_pnm=200_000, buses="bus,hub|A,H"))
     assert result.summary.swcap.tolist() == [500, 1000, 1500, 1500]
     assert "none is given for 2012-08-04" in notices(result)
+
+
+def test_validate_refuses_what_the_run_refuses():
+    with pytest.raises(sced.InputError, match="have no telemetry"):
+        sced.validate(short_on("2012-08-01", demand="generation"))
