@@ -8,6 +8,7 @@ import typer
 from sced.basics.errors import InputError, Problem, SolverError
 from sced.cli import cases, checking, explaining, importing, lab, pricing, runs, shift_factors
 from sced.cli.common import fail
+from sced.cli.outputs import guard_outputs
 
 app = typer.Typer(
     help="A model of ERCOT's real-time market: two-step SCED and the rules around it.",
@@ -42,7 +43,7 @@ def main(arguments: list[str] | None = None) -> None:
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="sced")
+        guard_outputs(typer.main.get_command(app))(arguments, prog_name="sced")
     except InputError as error:
         fail(error.problems, 2)
     except OSError as error:

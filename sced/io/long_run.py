@@ -11,35 +11,58 @@ from functools import partial
 from pathlib import Path
 
 import pyarrow.parquet as pq
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BaseModel, ValidationError
 
 from sced.basics.errors import InputError, Problem, ScedError
-from sced.io.result_files import is_result_folder, read_result_table, write_origin, write_result_tables
+from sced.io.result_files import read_result_table, result_files, write_origin, write_result_tables
 from sced.model.result import Result
 from sced.simulation.results import in_batches
 from sced.simulation.timeline import Simulation, State
-from sced.tables.writing import new_folder, partial_path, require_replaceable
+from sced.tables.places import partial_path, require_replaceable
+from sced.tables.writing import new_folder
 
-_STATE = TypeAdapter(State)
+_BATCH_FILE = "batch.json"
+
+
+class _Batch(BaseModel):
+    """What shows that a batch is whole and follows the one before."""
+
+    runs_before: int
+    file_bytes: dict[str, int]
+    state: State
 
 
 class LongRun:
-    """Iterate over `batches()` to carry it out."""
+    """Iterate over `batches()` to carry it out. Hold `locked(folder)` throughout, as every command does."""
 
     def __init__(
         self, simulation: Simulation, folder: Path, tables: Sequence[str], parquet: bool, resume: bool
     ) -> None:
-        require_replaceable(folder, is_result_folder)
+        require_replaceable(folder, result_files)
         self._simulation, self._folder, self._tables, self._parquet = simulation, folder, tables, parquet
+        self._files = [f"{table}.{'parquet' if parquet else 'csv'}" for table in tables]
         what = (simulation.origin.model_dump_json(), simulation.options, tables, parquet)
-        self.partial = partial_path(folder.resolve(), *what)
-        if not resume:
-            shutil.rmtree(self.partial, ignore_errors=True)
-        self._parts = sorted(self.partial.glob("[0-9]" * 8))
-        try:
-            self.state = _STATE.validate_json((self._parts[-1] / "state.json").read_bytes()) if self._parts else State()
-        except (ValidationError, OSError):
-            raise InputError(Problem("the unfinished run is damaged", "Use --restart.", str(self.partial))) from None
+        self.partial = partial_path(folder, *what)
+        self._parts, self.state = self._whole_batches() if resume else ([], State())
+        for path in set(self.partial.glob("*")) - set(self._parts):
+            shutil.rmtree(path, ignore_errors=True)
+
+    def _whole_batches(self) -> tuple[list[Path], State]:
+        """The stored batches up to the first gap or damaged one, and the state after them."""
+        parts, state = [], State()
+        for part in sorted(self.partial.glob("[0-9]" * 8)):
+            try:
+                batch = _Batch.model_validate_json((part / _BATCH_FILE).read_bytes())
+                if (batch.runs_before, batch.file_bytes) != (state.carry.runs_done, self._file_bytes(part)):
+                    break
+            except (ValidationError, OSError):
+                break
+            parts.append(part)
+            state = batch.state
+        return parts, state
+
+    def _file_bytes(self, part: Path) -> dict[str, int]:
+        return {name: (part / name).stat().st_size for name in self._files}
 
     def batches(self) -> Iterator[Result]:
         """Every batch in order, those written before a kill included. The folder appears after the last."""
@@ -47,18 +70,28 @@ class LongRun:
             yield Result(lambda: self._simulation.origin, partial(read_result_table, part))
         try:
             for result, state in in_batches(self._simulation, self.state):
-                self._parts.append(self.partial / f"{state.carry.runs_done:08}")
-                with new_folder(self._parts[-1]) as draft:
-                    write_result_tables(result, draft, self._tables, self._parquet)
-                    (draft / "state.json").write_bytes(_STATE.dump_json(state))
+                self._store(result, state)
                 yield result
         except ScedError:
             shutil.rmtree(self.partial, ignore_errors=True)
             raise
-        with new_folder(self._folder, is_result_folder) as draft:
-            for table in self._tables:
-                name = f"{table}.{'parquet' if self._parquet else 'csv'}"
-                (_join_parquet if self._parquet else _join_csv)([part / name for part in self._parts], draft / name)
+        self._join()
+
+    def _store(self, result: Result, state: State) -> None:
+        with new_folder(self.partial / f"{state.carry.runs_done:08}") as draft:
+            write_result_tables(result, draft, self._tables, self._parquet)
+            batch = _Batch(runs_before=self.state.carry.runs_done, file_bytes=self._file_bytes(draft), state=state)
+            (draft / _BATCH_FILE).write_text(batch.model_dump_json(), "utf-8")
+        self.state = state
+
+    def _join(self) -> None:
+        parts, state = self._whole_batches()
+        if state.carry.runs_done != self._simulation.run_count:
+            message = f"the batches after run {state.carry.runs_done:,} were changed or removed during the run"
+            raise InputError(Problem(message, "Run it again to carry on from there.", str(self.partial)))
+        with new_folder(self._folder, result_files) as draft:
+            for name in self._files:
+                (_join_parquet if self._parquet else _join_csv)([part / name for part in parts], draft / name)
             write_origin(self._simulation.origin, draft)
         shutil.rmtree(self.partial)
 

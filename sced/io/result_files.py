@@ -18,6 +18,7 @@ from sced.io.rule_files import load_rules
 from sced.model.result import OMITTABLE, TABLES, Origin, Result
 from sced.model.result_schemas import RESERVE_TABLES, RESULT_SCHEMAS
 from sced.tables.conform import TEXT, conform
+from sced.tables.inputs import record_input
 from sced.tables.layout import unguarded
 from sced.tables.reader import read_table
 from sced.tables.text import decode, read_bytes
@@ -31,15 +32,13 @@ _PIECE_ROWS = 100_000
 _OWN_FILES = {RUN_FILE, *(f"{table}.{suffix}" for table in TABLES for suffix in ("csv", "parquet"))}
 
 
-def is_result_folder(folder: Path) -> bool:
-    """Whether the folder holds a result and nothing else."""
-    if any(path.name not in _OWN_FILES or not path.is_file() for path in folder.iterdir()):
-        return False
+def result_files(folder: Path) -> set[str]:
+    """The names that a result's files may have, if the folder holds one that this release can read."""
     try:
         read_origin(folder)
     except InputError:
-        return False
-    return True
+        return set()
+    return _OWN_FILES
 
 
 def write_origin(origin: Origin, folder: Path) -> None:
@@ -81,7 +80,7 @@ def write_result_tables(result: Result, folder: Path, tables: Iterable[str], par
 
 def save_result(result: Result, folder: str | Path, *, parquet: bool = False) -> None:
     """Write a result folder. It appears whole or not at all, and replaces nothing but an earlier result."""
-    with new_folder(Path(folder), is_result_folder) as draft:
+    with new_folder(Path(folder), result_files) as draft:
         write_result_tables(result, draft, TABLES, parquet)
         write_origin(result.origin, draft)
 
@@ -89,6 +88,8 @@ def save_result(result: Result, folder: str | Path, *, parquet: bool = False) ->
 def load_result(folder: str | Path) -> Result:
     """Open a result folder. Each table is read when it is first used."""
     origin = read_origin(Path(folder))
+    for name in _OWN_FILES:
+        record_input(Path(folder) / name)
     return Result(
         origin=lambda: origin,
         table=partial(read_result_table, Path(folder)),

@@ -4,6 +4,7 @@ import json
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from itertools import product
 from numbers import Real
 from pathlib import Path
@@ -20,7 +21,8 @@ from sced.model.case import Case
 from sced.model.rules import Rules
 from sced.running import CASE_OVERRIDES, CaseLike, RulesLike, prepare, rules_for
 from sced.simulation.timeline import Simulation
-from sced.tables.writing import partial_path, write_table
+from sced.tables.places import locked, partial_path, require_writable_file
+from sced.tables.writing import write_table
 
 _LIMIT = "limit."
 _SCALES = ("load_scale", "limit_scale")
@@ -50,6 +52,7 @@ class Sweep:
         self._out, self._journal = out, None
         self.done: dict[int, dict[str, Any]] = {}
         if out:
+            require_writable_file(out)
             self._journal = partial_path(out, self._case.digest(), self._tasks, METRICS)
             self.done = _read_journal(self._journal)
 
@@ -94,9 +97,9 @@ def sweep(
         scheduler: the address of a Dask scheduler to use instead.
         out: a CSV file to write. With it, a sweep that was stopped carries on where it was.
     """
-    return Sweep(case=case, vary=vary, rules=rules, overrides=overrides, out=Path(out) if out else None).table(
-        workers, scheduler, lambda _: None
-    )
+    with locked(Path(out)) if out else nullcontext():
+        plan = Sweep(case=case, vary=vary, rules=rules, overrides=overrides, out=Path(out) if out else None)
+        return plan.table(workers, scheduler, lambda _: None)
 
 
 def _label(value: object) -> object:
@@ -177,5 +180,6 @@ def _read_journal(journal: Path) -> dict[int, dict[str, Any]]:
             at, row = json.loads(line)
         except (ValueError, TypeError):
             continue
-        done[at] = row
+        if isinstance(at, int) and isinstance(row, dict) and "error" in row:
+            done[at] = row
     return done

@@ -12,6 +12,7 @@ from typing import IO, Any
 
 from sced.basics import input_limits
 from sced.basics.errors import Findings, InputError, Notice, Problem
+from sced.tables.inputs import record_input
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,8 +31,9 @@ def read_bytes(path: Path, limit: int = input_limits.FILE_BYTES) -> bytes:
 
 
 def open_file(path: Path, limit: int = input_limits.FILE_BYTES) -> IO[bytes]:
-    """The file opened for reading, or a clear error."""
+    """The file opened for reading, or a clear error. No output may then replace it."""
     try:
+        record_input(path)
         if not path.is_file():
             cause = "this is not a file" if path.exists() else "there is no such file"
             raise InputError(Problem(cause, "Check the path.", str(path)))

@@ -1,13 +1,13 @@
 """Write tables, files and folders so that each appears whole or not at all."""
 
-import hashlib
+import errno
 import json
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from importlib.metadata import version
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,9 +15,20 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from sced.basics.errors import InputError, Problem
 from sced.basics.input_limits import FORMAT
 from sced.tables.conform import TEXT
+from sced.tables.inputs import forget_input
+from sced.tables.places import (
+    WORK_PREFIX,
+    OwnFiles,
+    is_bystander,
+    locked,
+    require_replaceable,
+    require_writable_file,
+    stays_put,
+)
+
+Moves = list[tuple[Path, Path]]
 
 
 def iso_times(times: pd.Series) -> pd.Series:
@@ -65,20 +76,26 @@ def _rows(table: pa.Table) -> bytes:
 
 
 def write_file(path: Path, data: bytes) -> None:
-    """Replace a file in one step, so that a failed write leaves the earlier one whole."""
-    path = path.resolve()
-    if path.exists() and not path.is_file():
-        raise InputError(Problem("this is not a file", "Give the name of a file to write.", str(path)))
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        with draft.open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    """Replace a file in one step, so that a failed write leaves the earlier one whole. An input is refused."""
+    if path.name.endswith("baseline.json"):
+        forget_input(path)
+    with locked(path):
+        require_writable_file(path)
+        path = path.resolve()
+        draft = path.with_name(f"{WORK_PREFIX}{path.name}.tmp")
+        try:
+            with draft.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        except OSError as error:
+            if error.errno != errno.EBUSY:
+                raise
+            # A file that is mounted by itself cannot be renamed over.
+            path.write_bytes(data)
+        finally:
+            draft.unlink(missing_ok=True)
 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:
@@ -86,56 +103,68 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
     write_file(path, csv_bytes(rounded(table)))
 
 
-def partial_path(place: Path, *what: object) -> Path:
-    """Where unfinished work for `place` is kept. Only the same work, in the same release, finds it again."""
-    digest = hashlib.sha256(repr((*what, version("sced"))).encode()).hexdigest()
-    return place.with_name(f"{place.name}.partial-{digest[:10]}")
-
-
-def require_replaceable(folder: Path, is_ours: Callable[[Path], bool] | None = None) -> None:
-    """Refuse a place that holds anything but what `is_ours` recognises as earlier output."""
-    if not folder.exists():
-        return
-    if not folder.is_dir() or (any(folder.iterdir()) and not (is_ours and is_ours(folder))):
-        message = "this holds other files, which would be lost" if folder.is_dir() else "this is a file"
-        raise InputError(Problem(message, "Choose a new or empty folder.", str(folder)))
-    if folder.resolve() == Path.cwd():
-        raise InputError(Problem("the current folder cannot be replaced", "Name a folder in it.", str(folder)))
-
-
 @contextmanager
-def new_folder(folder: Path, is_ours: Callable[[Path], bool] | None = None) -> Iterator[Path]:
+def new_folder(folder: Path, own_files: OwnFiles | None = None) -> Iterator[Path]:
     """Yield a draft folder to fill, which takes the place of `folder` if all goes well."""
-    require_replaceable(folder, is_ours)
-    folder = folder.resolve()
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    scratch = Path(tempfile.mkdtemp(prefix=f".{folder.name}.", dir=folder.parent))
-    draft, earlier = scratch / "new", scratch / "earlier"
+    with locked(folder):
+        require_replaceable(folder, own_files)
+        folder = folder.resolve()
+        in_place = stays_put(folder)
+        scratch = Path(tempfile.mkdtemp(prefix=WORK_PREFIX, dir=folder if in_place else folder.parent))
+        draft, earlier = scratch / "new", scratch / "earlier"
+        try:
+            draft.mkdir()
+            yield draft
+            require_replaceable(folder, own_files)
+            if in_place:
+                earlier.mkdir()
+            _move_all(_file_by_file(draft, folder, earlier) if in_place else _as_a_whole(draft, folder, earlier))
+            shutil.rmtree(earlier, ignore_errors=True)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+            # Anything still in `earlier` could not be moved back, and is kept.
+            for empty in (earlier, scratch):
+                with suppress(OSError):
+                    empty.rmdir()
+
+
+def _as_a_whole(draft: Path, folder: Path, earlier: Path) -> Moves:
+    if not folder.exists():
+        return [(draft, folder)]
+    kept = [path.name for path in folder.iterdir() if is_bystander(path) and not (draft / path.name).exists()]
+    return [(folder, earlier), (draft, folder), *((earlier / name, folder / name) for name in kept)]
+
+
+def _file_by_file(draft: Path, folder: Path, earlier: Path) -> Moves:
+    """The JSON index leaves first and arrives last, so that a half-filled folder never passes for a whole one."""
+    old = sorted((path for path in folder.iterdir() if not is_bystander(path)), key=lambda path: path.suffix != ".json")
+    new = sorted(draft.iterdir(), key=lambda path: path.suffix == ".json")
+    return [*((path, earlier / path.name) for path in old), *((path, folder / path.name) for path in new)]
+
+
+def _move_all(moves: Moves) -> None:
+    """Make every move, or undo those made."""
+    with ExitStack() as undo:
+        for source, target in moves:
+            source.rename(target)
+            undo.callback(target.rename, source)
+        undo.pop_all()
+
+
+def listed_files(command: str, folder: Path) -> set[str]:
+    """The files that `write_tables` wrote to a folder for this command."""
+    index = f"{command}.json"
     try:
-        draft.mkdir()
-        yield draft
-        require_replaceable(folder, is_ours)
-        if folder.exists():
-            folder.rename(earlier)
-        draft.rename(folder)
-    finally:
-        if earlier.exists() and not folder.exists():
-            earlier.rename(folder)
-        shutil.rmtree(scratch, ignore_errors=True)
+        listed = json.loads((folder / index).read_bytes())
+        return {index, *listed["files"]} if listed["format"] <= FORMAT else set()
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
 
 
 def write_tables(folder: Path, command: str, tables: Mapping[str, pd.DataFrame]) -> None:
     """A folder of CSV files, which replaces only a folder that the same command wrote and lists in full."""
-    index = f"{command}.json"
-
-    def is_ours(place: Path) -> bool:
-        try:
-            listed = json.loads((place / index).read_bytes())
-            return listed["format"] <= FORMAT and {path.name for path in place.iterdir()} <= {index, *listed["files"]}
-        except (OSError, ValueError, KeyError, TypeError):
-            return False
-
-    with new_folder(folder, is_ours) as draft:
+    with new_folder(folder, partial(listed_files, command)) as draft:
         for name, table in tables.items():
             write_table(draft / f"{name}.csv", table)
-        (draft / index).write_text(json.dumps({"format": FORMAT, "files": [f"{name}.csv" for name in tables]}))
+        index = {"format": FORMAT, "files": [f"{name}.csv" for name in tables]}
+        (draft / f"{command}.json").write_text(json.dumps(index))

@@ -9,7 +9,7 @@ import pytest
 import sced
 from sced.basics import input_limits
 from sced.io.samples import copy_sample
-from tests.support.build import ROOT, SAMPLES, lmps, near, notices, problems, solved
+from tests.support.build import ROOT, SAMPLES, lmps, near, notices, posix_only, problems, solved
 
 
 @pytest.fixture
@@ -84,6 +84,7 @@ def test_case_limits(monkeypatch, limit, what):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="caps memory with Linux's resource limits")
+@posix_only
 def test_huge_input_is_refused_under_a_cap_on_memory_and_time(pocket):
     with (pocket / "telemetry.csv").open("wb") as sparse:
         sparse.truncate(50 * input_limits.FILE_BYTES)

@@ -1,5 +1,6 @@
 import errno
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import pytest
 import sced
 from sced.io import long_run, result_files
 from sced.model.result import TABLES
-from tests.support.build import problems, times
+from tests.support.build import posix_only, problems, times
 
 
 def contents(folder):
@@ -55,6 +56,7 @@ def test_a_result_reads_back(tmp_path, sample, parquet):
     assert stored.origin == result.origin
 
 
+@posix_only
 @pytest.mark.parametrize("form", [[], ["--parquet"]])
 def test_a_killed_run_leaves_the_earlier_result_and_resumes_to_the_same_answer(cli, hours, tmp_path, form):
     cli("run", "pjm5", "--out", "out")
@@ -72,6 +74,24 @@ def test_a_killed_run_leaves_the_earlier_result_and_resumes_to_the_same_answer(c
     assert_same_tables(sced.load_result("out"), sced.run(hours[1], overrides={"administrative_prices": True}))
     assert cli("verify", hours[1], "out").code == 0
     assert sorted(path.name for path in tmp_path.iterdir()) == ["case", "out"]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [shutil.rmtree, lambda part: (part / "lmps.csv").write_text(""), lambda part: (part / "batch.json").unlink()],
+)
+def test_a_resume_runs_again_from_a_gap(cli, hours, monkeypatch, damage):
+    with monkeypatch.context() as patched:
+        patched.setattr(long_run, "write_origin", lambda *_: Path("no/such/folder").mkdir())
+        assert cli(*hours).code == 2
+    damage(next(Path().glob("out.partial-*/00000024")))
+    assert "resuming after run 12 of 40" in cli(*hours).err
+    result = sced.load_result("out")
+    assert (
+        result.summary.interval.tolist()
+        == result.lmps.interval.unique().tolist()
+        == list(times("2012-07-31 22:35", 40))
+    )
 
 
 @pytest.mark.parametrize(
@@ -111,7 +131,7 @@ def test_tables_can_be_left_out(cli):
 
 def test_a_single_run_stopped_at_the_last_moment_resumes(cli, monkeypatch):
     with monkeypatch.context() as patched:
-        patched.setattr(long_run, "write_origin", lambda *_: Path("/dev/null/full").mkdir())
+        patched.setattr(long_run, "write_origin", lambda *_: Path("no/such/folder").mkdir())
         assert cli("run", "pjm5", "--out", "out").code == 2
     code, out, err = cli("run", "pjm5", "--out", "out")
     assert (code, "resuming" in err, "17,479.90" in out) == (0, True, True)

@@ -1,5 +1,6 @@
 """Small cases written inline, and runs that are always verified."""
 
+import os
 from io import StringIO
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import sced
 ROOT = Path(__file__).parents[2]
 SAMPLES = sorted(path.name for path in (ROOT / "cases").iterdir())
 _OUTSIDE = ROOT.parent / "shared"
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals, links or limits that Windows lacks")
 
 
 def outside(relative):
