@@ -54,7 +54,7 @@ def test_the_fuel_adder_is_no_cost():
     assert comparison.summary.production_cost.tolist() == near([25_150] * 2)
     assert comparison.owners.query("owner == 'METRO'").profit_change.tolist() == near([0, 150 * (55.75 - 65)])
     assert "base point (MW)\n  none" in text_of(comparison)
-    assert "WEST" not in text_of(comparison).partition("changes in LMP")[2].partition("Over-")[0]
+    assert "GRID" not in text_of(comparison).partition("changes in LMP")[2].partition("Over-")[0]
 
 
 def test_an_offer_that_one_rule_set_rejects_has_one_cost():

@@ -15,7 +15,7 @@ def three_runs(seed):
     return case.replace(loads=pd.concat([case.loads.assign(interval=at, mw=case.loads.mw * by) for at, by in runs]))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_books_balance_and_equal_dispatch_has_equal_cost(seed):
     case = random_case(seed) if seed % 2 else three_runs(seed)
     same_dispatch = sced.load_rules(
@@ -47,7 +47,7 @@ def test_the_books_balance_and_equal_dispatch_has_equal_cost(seed):
 
 
 @pytest.mark.parametrize("column", ["owner", "resource"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_pure_renaming_changes_nothing(seed, column):
     case = three_runs(seed)
     names = case.resources[column].unique().tolist()

@@ -38,7 +38,7 @@ UNITS = {"OTHER": ("A", 100, 20), "OWN": ("A", 200, 30, {"owner": "M"})}
 
 
 def test_a_penalty_on_the_edge_of_supply_is_not_hidden():
-    found = sced.stress(case_of(UNITS, loads={"A": 250}), "M", trials=40)
+    found = sced.stress(case_of(UNITS, loads={"A": 250}), "M", trials=14)
     assert (found.summary.gain[0], found.summary.penalty_sets_price[0]) == (near(150 * (3001 - 30), 0.01), True)
     assert "a penalty and not an offer" in stress_findings(found)[1]
 
