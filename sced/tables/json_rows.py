@@ -24,7 +24,7 @@ def json_rows(text: str, source: str) -> Sheet:
         names = list(dict.fromkeys(name for record in records for name in record))
         rows = [names, *([record.get(name) for name in names] for record in records)]
     elif _list_of(list, records):
-        fields = about.get("fields")
+        fields = about.get("fields", [])
         rows = [[field.get("name") for field in fields], *records] if _list_of(dict, fields) else records
     else:
         rows = []
