@@ -14,7 +14,12 @@ if TYPE_CHECKING:
 app = typer.Typer()
 importers = typer.Typer(help="Make a case from a grid file or an ERCOT report.", no_args_is_help=True)
 app.add_typer(importers, name="import")
-GridFile = Annotated[Path, typer.Argument(metavar="FILE", help="A MATPOWER .m or PSS/E .raw file.")]
+GridFile = Annotated[
+    Path,
+    typer.Argument(
+        metavar="FILE", help="A grid from MATPOWER, PSS/E, PowerWorld, pandapower, PyPSA, Egret or PowerModels."
+    ),
+]
 DisclosureFile = Annotated[Path, typer.Argument(metavar="FILE", help="ERCOT's 60-day SCED disclosure, as CSV or zip.")]
 NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder for the case.")]
 
@@ -42,11 +47,16 @@ def grid(
     dc_model: Annotated[
         str, typer.Option(metavar="matpower|series", help="Susceptance as 1/x with taps and shifts, or x/(r^2+x^2).")
     ] = "matpower",
+    contingencies: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Add the branch outages of a PSS/E .con or MATPOWER contab file."),
+    ] = None,
 ) -> None:
     """Write a grid file as a case, with its costs as offer curves."""
     from sced.importers.grids.to_case import import_grid
 
-    _save(import_grid(file, n_1=n_1, emergency_factor=emergency_factor, dc_model=dc_model), folder)
+    case = import_grid(file, n_1=n_1, emergency_factor=emergency_factor, dc_model=dc_model, contingencies=contingencies)
+    _save(case, folder)
 
 
 @importers.command()

@@ -5,14 +5,21 @@ from pathlib import Path
 from sced.io.case_files import locate, read_case
 from sced.model.case import Case
 
-GRID_SUFFIXES = (".m", ".raw")
+GRID_SUFFIXES = (".m", ".mat", ".raw", ".rawx", ".aux", ".json")
 
 
 def load_case(path: str | Path) -> Case:
-    """Read a case folder, an .xlsx workbook, a MATPOWER or PSS/E file, or a sample by its name."""
+    """Read a case folder, an .xlsx workbook, another tool's grid file, or a sample by its name."""
     path = locate(path)
-    if path.is_file() and path.suffix.lower() in GRID_SUFFIXES:
+    if _is_grid(path):
         from sced.importers.grids.to_case import import_grid
 
         return import_grid(path)
     return read_case(path)
+
+
+def _is_grid(path: Path) -> bool:
+    if path.is_dir():
+        is_pypsa = (path / "network.csv").exists() and (path / "generators.csv").exists()
+        return is_pypsa and not (path / "case.toml").exists()
+    return path.suffix.lower() in GRID_SUFFIXES

@@ -82,7 +82,7 @@ def _read_parts(path: Path, findings: Findings) -> tuple[dict[str, Any], dict[st
             str(path / "case.toml"),
         )
     if path.suffix.lower() != ".xlsx":
-        remedy = "Give a case folder, an .xlsx workbook, or a .m or .raw grid file."
+        remedy = "Give a case folder, an .xlsx workbook, or a grid file such as a .m or .raw."
         raise InputError(Problem("this is not a case", remedy, str(path)))
     tables = read_tables(path, CASE_SCHEMAS | {"case": _SETTINGS_SHEET}, findings)
     if "case" not in tables and (beside := path.with_name("case.toml")).exists():

@@ -1,24 +1,30 @@
 """A grid file's cost functions as exact offer curves: a curve is the cost's slope."""
 
+import math
 from itertools import pairwise
-from typing import Any
-
-import numpy as np
+from typing import NamedTuple
 
 from sced.model.curve import Curve, Point
 
-_PIECEWISE = 1
 # Published piecewise costs are rounded, so equal slopes can dip by this share of their size.
 _ROUNDED_SLOPES = 1e-4
 
 
-def offer_from_cost(cost: dict[str, Any], lsl_mw: float, hsl_mw: float) -> tuple[list[Point], float]:
+class Cost(NamedTuple):
+    """In $/h: a polynomial's terms, the highest first, or the MW and the cost of each corner in turn."""
+
+    numbers: list[float]
+    piecewise: bool = False
+
+
+FREE = Cost([0.0])
+
+
+def offer_from_cost(cost: Cost, lsl_mw: float, hsl_mw: float) -> tuple[list[Point], float]:
     """The offer's points and the cost at LSL, $/h. Raises ValueError for a cost that no offer can express."""
-    count = int(cost["ncost"]) * (2 if cost["model"] == _PIECEWISE else 1)
-    numbers = [float(number) for number in cost["coeffs"][:count]]
-    if len(numbers) < count or not np.isfinite(numbers).all():
+    if not all(map(math.isfinite, cost.numbers)) or (cost.piecewise and len(cost.numbers) % 2):
         raise ValueError("has missing or infinite terms")
-    return (_piecewise if cost["model"] == _PIECEWISE else _polynomial)(numbers, lsl_mw, hsl_mw)
+    return (_piecewise if cost.piecewise else _polynomial)(cost.numbers, lsl_mw, hsl_mw)
 
 
 def _polynomial(terms: list[float], lsl_mw: float, hsl_mw: float) -> tuple[list[Point], float]:

@@ -1,101 +1,91 @@
-"""The parts of a grid file that a dispatch needs, read through powerio."""
+"""Which reader a grid file or a contingency file goes to."""
 
 import re
-from io import BytesIO
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import pandas as pd
-import powerio
 
 from sced.basics import input_limits
-from sced.basics.errors import Findings, InputError, Notice, Problem
+from sced.basics.errors import Findings
+from sced.importers.grids import egret, powermodels, pypsa
+from sced.importers.grids.grid import Grid
+from sced.importers.grids.matpower import case as matpower
+from sced.importers.grids.matpower.changes import read_change_table
+from sced.importers.grids.matpower.workspace import Workspace, read_m, read_mat
+from sced.importers.grids.outages import Outages
+from sced.importers.grids.pandapower import case as pandapower
+from sced.importers.grids.powerworld import case as powerworld
+from sced.importers.grids.psse import case as psse
+from sced.importers.grids.psse.contingencies import read_con
+from sced.importers.grids.psse.raw import read_raw
+from sced.importers.grids.psse.rawx import read_rawx
+from sced.importers.grids.record import Record, read_json
 from sced.tables.text import decode, read_bytes
 
-_NUMBERS = ("r", "x", "rate_a", "rate_b", "tap", "shift", "angmin", "angmax")
-_FORMATS = {".m": "matpower", ".raw": "psse"}
+_FORMATS = (
+    "Give a MATPOWER .m or .mat, a PSS/E .raw or .rawx, a PowerWorld .aux, "
+    "the .json of pandapower, Egret or PowerModels, or a PyPSA folder of CSV files."
+)
 
 
-class GridFile(NamedTuple):
-    path: Path
-    base_mva: float
-    buses: pd.DataFrame
-    branches: pd.DataFrame
-    loads: pd.DataFrame
-    shunts: pd.DataFrame
-    generators: list[dict[str, Any]]
-    dc_lines: list[dict[str, Any]]
-
-
-def read_grid_file(path: Path, findings: Findings) -> GridFile:
-    def refuse(message: str, remedy: str) -> InputError:
-        return InputError(Problem(message, remedy, str(path)))
-
-    if path.suffix.lower() not in _FORMATS:
-        raise refuse("this is not a grid file", "Give a MATPOWER .m or PSS/E .raw file.")
-    text = decode(read_bytes(path), str(path), findings).replace("\r\n", "\n").replace("\r", "\n")
+def read_grid(path: Path, findings: Findings) -> Grid:
+    grid = Grid(path, findings)
     try:
-        module = powerio.parse(BytesIO(text.encode()), format=_FORMATS[path.suffix.lower()], name=path.name)
-    except (powerio.PowerIOError, ValueError) as error:
-        raise refuse(f"cannot be read: {error}", "Correct it, or save it again with plain numbers.") from None
-    for finding in module.diagnostics:
-        if "INDEXED_ASSIGNMENT" in finding.code:
-            remedy = "Load it in MATPOWER and write it out with savecase."
-            raise refuse("it changes its tables with MATLAB code, which is not run here", remedy)
-        if str(finding).startswith(("WARNING", "ERROR")):
-            findings.notices.append(Notice("import", path.name, finding.message))
-    assigned = re.findall(r"^\s*mpc\.(\w+)\s*=", text, re.MULTILINE)
-    if twice := [name for name in ("baseMVA", "bus", "gen", "branch", "gencost", "dcline") if assigned.count(name) > 1]:
-        raise refuse(f"it sets mpc.{twice[0]} twice", "Keep one, or write it out again with MATPOWER's savecase.")
-    if {"dcbus", "busdc"} & set(assigned):
-        raise refuse("it has a DC grid of converters, which is not modelled", "Give each transfer in mpc.dcline.")
-    for field in re.findall(r"^\s*mpc\.(if|reserves|A|N|softlims|dclinecost)\b", text, re.MULTILINE):
-        findings.notices.append(Notice("import", path.name, f"its extension mpc.{field} is left out"))
-    network = module.value
-    input_limits.require_at_most(network.n_buses, input_limits.BUSES, "buses", str(path))
-    if not 0 < network.base_mva < input_limits.MAGNITUDE:
-        raise refuse(f"its MVA base is {network.base_mva:g}", "Give a base above zero.")
-    generators = [dict(generator) for generator in network.generators]
-    for field, key in (("genfuel", "fuel"), ("gentype", "unit_type")):
-        labels = re.search(rf"^\s*mpc\.{field}\s*=\s*\{{(.*?)\}}", text, re.MULTILINE | re.DOTALL)
-        if labels and len(values := re.findall(r"'([^'\n]*)'", labels[1])) == len(generators):
-            for generator, value in zip(generators, values, strict=True):
-                generator[key] = value
-    buses, branches = _with_windings(network)
-    if network.n_storage:
-        findings.notices.append(Notice("import", path.name, f"its {network.n_storage} storage units are left out"))
-    return GridFile(
-        path=path,
-        base_mva=network.base_mva,
-        buses=pd.DataFrame(buses, columns=["id", "kind", "base_kv", "area"]).astype({"base_kv": float, "kind": str}),
-        branches=pd.DataFrame(branches, columns=["from_id", "to_id", "in_service", *_NUMBERS]).astype(
-            dict.fromkeys(_NUMBERS, float)
-        ),
-        loads=_draws(network.loads, "p"),
-        shunts=_draws(network.shunts, "g"),
-        generators=generators,
-        dc_lines=list(network.hvdc),
-    )
+        _read(grid)
+    except (OverflowError, ZeroDivisionError):
+        raise grid.refusal("it has a number too large or too small to work with", "Correct it.") from None
+    input_limits.require_at_most(len(grid.buses), input_limits.BUSES, "buses", str(path))
+    for what, found in (("buses", grid.buses), ("generators", grid.generators)):
+        if not found:
+            raise grid.refusal(f"it has no {what}", "Check that it holds a whole case.")
+    if left_out := +grid.left_out:
+        grid.notice("records left out: " + ", ".join(f"{kind} {count:,}" for kind, count in left_out.items()))
+    return grid
 
 
-def _draws(rows: list[Any], mw: str) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=["bus", mw, "in_service"]).astype({"bus": int, mw: float, "in_service": bool})
+def _read(grid: Grid) -> None:
+    suffix = grid.path.suffix.lower()
+    if grid.path.is_dir():
+        pypsa.read_case(grid)
+    elif suffix in (".m", ".mat"):
+        matpower.read_case(_workspace(grid))
+    elif suffix == ".raw":
+        psse.read_case(grid, read_raw(grid, _text(grid)))
+    elif suffix == ".aux":
+        powerworld.read_case(grid, _text(grid))
+    elif suffix in (".json", ".rawx"):
+        _read_document(read_json(grid, _text(grid)))
+    elif grid.path.exists():
+        raise grid.refusal("this is not a grid file of a kind that is read", _FORMATS)
+    else:
+        raise grid.refusal("there is no such file", "Check the path.")
 
 
-def _with_windings(network: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    """Buses and branches, with each switch as a branch and each three-winding transformer as a star."""
-    buses, branches = list(network.buses), list(network.branches)
-    plain = dict.fromkeys(_NUMBERS, 0.0)
-    for switch in network.switches:
-        ends = {key: switch[key] for key in ("from_id", "to_id")}
-        branches.append(plain | ends | {"in_service": switch["closed"], "rate_a": switch["thermal_rating"] or 0.0})
-    first_star = max((bus["id"] for bus in buses), default=0) + 1
-    for star, transformer in enumerate(network.transformers_3w, first_star):
-        buses.append({"id": star, "kind": "PQ"})
-        # Impedances are given between windings 1-2, 2-3 and 3-1, on the system's base.
-        pairs = [complex(pair["r"], pair["x"]) for pair in transformer["z"]]
-        for winding, opposite in zip(transformer["windings"], (1, 2, 0), strict=True):
-            arm = sum(pairs) / 2 - pairs[opposite]
-            ends = {"from_id": winding["bus"], "to_id": star, "in_service": transformer["in_service"]}
-            branches.append(plain | winding | ends | {"r": arm.real, "x": arm.imag})
-    return buses, branches
+def _read_document(document: Record) -> None:
+    """Four tools write JSON, and each has its own keys."""
+    if document.fields.get("_class") == "pandapowerNet":
+        pandapower.read_case(document)
+    elif document.has("elements"):
+        egret.read_case(document)
+    elif document.has("per_unit") or document.has("multinetwork"):
+        powermodels.read_case(document)
+    elif document.has("network"):
+        psse.read_case(document.grid, read_rawx(document))
+    else:
+        raise document.grid.refusal("this JSON is not a grid of a kind that is read", _FORMATS)
+
+
+def read_outages(path: Path, grid: Grid) -> Outages:
+    file = Grid(path, grid.findings)
+    if path.suffix.lower() == ".con":
+        return read_con(file, _text(file), grid)
+    if path.suffix.lower() in (".m", ".mat"):
+        return read_change_table(_workspace(file), grid)
+    raise file.refusal("this is not a contingency file", "Give a PSS/E .con file, or a MATPOWER change table.")
+
+
+def _workspace(grid: Grid) -> Workspace:
+    return read_mat(grid, read_bytes(grid.path)) if grid.path.suffix.lower() == ".mat" else read_m(grid, _text(grid))
+
+
+def _text(grid: Grid) -> str:
+    text = decode(read_bytes(grid.path), str(grid.path), grid.findings)
+    return re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text

@@ -1,4 +1,4 @@
-"""A MATPOWER or PSS/E RAW file as a case."""
+"""A grid file as a case."""
 
 import re
 from pathlib import Path
@@ -12,7 +12,8 @@ from sced.basics.input_limits import MAGNITUDE
 from sced.basics.names import numbered
 from sced.grid.topology import bridges
 from sced.importers.grids.costs import offer_from_cost
-from sced.importers.grids.reading import GridFile, read_grid_file
+from sced.importers.grids.grid import Branch, Bus, Generator, Grid, Load
+from sced.importers.grids.reading import read_grid, read_outages
 from sced.model.case import Case
 from sced.model.curve import Point
 from sced.model.network import BASE_MVA, Network
@@ -26,12 +27,20 @@ _CATEGORIES = {
     "wind": "wind",
     "solar": "solar",
     "ess": "storage",
+    "lignite": "coal",
+    "onwind": "wind",
+    "ccgt": "combined_cycle",
 }
 _GAS_CATEGORIES = {"ST": "gas_steam", "CA": "combined_cycle", "CT": "combined_cycle", "CS": "combined_cycle"}
 
 
 def import_grid(
-    path: str | Path, *, n_1: bool = False, emergency_factor: float | None = None, dc_model: str = "matpower"
+    path: str | Path,
+    *,
+    n_1: bool = False,
+    emergency_factor: float | None = None,
+    dc_model: str = "matpower",
+    contingencies: str | Path | None = None,
 ) -> Case:
     """Read a grid file as a `textbook` case.
 
@@ -40,23 +49,25 @@ def import_grid(
         emergency_factor: set each emergency limit to this times the normal one, in place of the file's rating B.
         dc_model: "matpower" takes susceptance as 1/x, with taps and phase shifts; "series" takes
             x/(r^2 + x^2) without them, as PowerModels.jl does.
+        contingencies: a PSS/E .con file or a MATPOWER change table, whose branch outages are added.
     """
     require_known(dc_model, DC_MODELS, "DC model")
     if emergency_factor is not None and not 0 < emergency_factor < np.inf:
         raise InputError(Problem(f"the emergency factor cannot be {emergency_factor:g}", "Give one such as 1.1."))
     findings = Findings()
-    grid = read_grid_file(Path(path), findings)
-    dead = grid.buses.id[grid.buses.kind.str.upper() == "ISOLATED"]
+    grid = read_grid(Path(path), findings)
+    buses = pd.DataFrame(grid.buses.values(), columns=Bus._fields).assign(bus=list(grid.buses))
+    dead = set(buses.bus[~buses.in_service])
     resources, offers = _generators(grid, dead, findings)
     tables = {
-        "buses": pd.DataFrame(
-            {"bus": grid.buses.id, "kv": grid.buses.base_kv.replace(0, np.nan), "zone": grid.buses.area}
-        ),
+        "buses": pd.DataFrame({"bus": buses.bus, "kv": buses.kv.replace(0, np.nan), "zone": buses.zone}),
         "branches": _branches(grid, dead, emergency_factor, dc_model, findings),
         "resources": pd.DataFrame(resources + _dc_lines(grid, dead, findings)),
         "offers": pd.DataFrame(offers, columns=["resource", "mw", "price"]),
         "loads": _loads(grid, dead),
     }
+    if contingencies is not None:
+        tables["contingencies"] = read_outages(Path(contingencies), grid).table(tables["branches"].branch)
     findings.raise_problems()
     for name, table in tables.items():
         table.index += 1
@@ -66,31 +77,40 @@ def import_grid(
 
 
 def with_single_outages(case: Case) -> Case:
-    """The case with a contingency for each branch whose outage does not split the network."""
-    network = Network.of(case)
+    """The case with a contingency for each branch whose outage does not split the network, unless it has one."""
+    network, listed = Network.of(case), case.contingencies
     branches = network.elements[: network.branch_count][~bridges(network)]
-    return case.replace(contingencies=pd.DataFrame({"contingency": "OUT_" + branches, "branch": branches}))
+    singles = pd.DataFrame({"contingency": "OUT_" + branches, "branch": branches})
+    if listed.empty:
+        return case.replace(contingencies=singles)
+    singles = singles[~singles.branch.isin(listed.drop_duplicates("contingency", keep=False).branch)]
+    taken = list(listed.contingency.unique())
+    singles = singles.assign(contingency=numbered([*taken, *singles.contingency])[len(taken) :])
+    return case.replace(contingencies=pd.concat([listed, singles], ignore_index=True))
 
 
 def _branches(
-    grid: GridFile, dead: pd.Series, emergency_factor: float | None, dc_model: str, findings: Findings
+    grid: Grid, dead: set[str], emergency_factor: float | None, dc_model: str, findings: Findings
 ) -> pd.DataFrame:
-    lines = grid.branches
-    names = pd.Series(numbered(f"{a}-{b}" for a, b in zip(lines.from_id, lines.to_id, strict=True)), dtype=object)
+    lines = pd.DataFrame(grid.branches, columns=Branch._fields).astype(Branch.__annotations__)
+    names = pd.Series(numbered(line.name or f"{line.from_bus}-{line.to_bus}" for line in grid.branches), dtype=object)
     rating, emergency = (
-        lines[rate].where((lines[rate] > 0) & (lines[rate] < MAGNITUDE)) for rate in ("rate_a", "rate_b")
+        lines[rate].where((lines[rate] > 0) & (lines[rate] < MAGNITUDE))
+        for rate in ("rating_mw", "emergency_rating_mw")
     )
-    in_service = lines.in_service.astype(bool) & ~lines.from_id.isin(dead) & ~lines.to_id.isin(dead)
+    if negative := (lines[["rating_mw", "emergency_rating_mw"]] < 0).any(axis=1).sum():
+        grid.notice(f"{negative} branches have a rating below zero, which is taken as no limit")
+    in_service = lines.in_service & ~lines.from_bus.isin(dead) & ~lines.to_bus.isin(dead)
     branches = pd.DataFrame(
         {
             "branch": names,
-            "from_bus": lines.from_id,
-            "to_bus": lines.to_id,
+            "from_bus": lines.from_bus,
+            "to_bus": lines.to_bus,
             "x_pu": lines.x * BASE_MVA / grid.base_mva,
             "limit_mw": rating,
             "emergency_limit_mw": emergency if emergency_factor is None else rating * emergency_factor,
-            "tap": lines.tap.replace(0, 1),
-            "shift_deg": lines["shift"],
+            "tap": lines.tap,
+            "shift_deg": lines.shift_deg,
             "in_service": in_service,
         }
     )
@@ -102,35 +122,37 @@ def _branches(
         x_pu = branches.x_pu * (1 + (lines.r / lines.x.replace(0, np.inf)) ** 2)
         branches = branches.assign(x_pu=x_pu, tap=1.0, shift_deg=0.0)
     angle_deg = np.fmin(
-        *(lines[side].abs().where(lambda limit: (limit > 0) & (limit < 360)) for side in ("angmin", "angmax"))
+        *(
+            lines[side].abs().where(lambda limit: (limit > 0) & (limit < 360))
+            for side in ("min_angle_deg", "max_angle_deg")
+        )
     )
     if tighter := (BASE_MVA * np.radians(angle_deg) / branches.x_pu.abs() < rating.fillna(np.inf))[in_service].sum():
         message = f"angle limits are not modelled; on {tighter} branches they are tighter than the rating"
-        findings.notices.append(Notice("import", grid.path.name, message))
+        grid.notice(message)
     looped = branches.from_bus == branches.to_bus
     findings.notices += [Notice("import", name, "left out, as both ends are at one bus") for name in names[looped]]
     return branches[~looped].copy()
 
 
-def _loads(grid: GridFile, dead: pd.Series) -> pd.DataFrame:
-    """Demand at each bus, with what shunts draw at nominal voltage."""
-    both = pd.concat([grid.loads, grid.shunts.rename(columns={"g": "p"})])
-    both = both[both.in_service & ~both.bus.isin(dead)]
-    # A load that is not a number must reach the case's checks, and not be summed as zero.
-    load_mw = both.p.fillna(np.inf).groupby(both.bus).sum()
+def _loads(grid: Grid, dead: set[str]) -> pd.DataFrame:
+    loads = pd.DataFrame(grid.loads, columns=Load._fields).astype({"mw": float})
+    # Infinite loads of both signs must reach the case's checks, and not be summed as nothing.
+    load_mw = loads[~loads.bus.isin(dead)].groupby("bus").mw.sum().fillna(np.inf)
+    load_mw = load_mw.reindex(sorted(load_mw.index, key=lambda bus: (len(bus), bus)))
     return load_mw[load_mw != 0].rename("mw").reset_index()
 
 
-def _generators(grid: GridFile, dead: pd.Series, findings: Findings) -> tuple[list[dict[str, Any]], list[tuple]]:
-    resources, offers, dead_buses = [], [], set(dead)
-    names = numbered(f"G{generator['bus']}" for generator in grid.generators)
+def _generators(grid: Grid, dead: set[str], findings: Findings) -> tuple[list[dict[str, Any]], list[tuple]]:
+    resources, offers = [], []
+    names = numbered(generator.name or f"G{generator.bus}" for generator in grid.generators)
     for row, (name, generator) in enumerate(zip(names, grid.generators, strict=True), 1):
-        on_line = generator["in_service"] and generator["bus"] not in dead_buses
-        lsl_mw, hsl_mw, output_mw = (float(generator[key]) for key in ("pmin", "pmax", "pg"))
-        if not np.isfinite([lsl_mw, hsl_mw]).all():
+        on_line = generator.in_service and generator.bus not in dead
+        lsl_mw, hsl_mw, output_mw = generator.lsl_mw, generator.hsl_mw, generator.output_mw
+        if max(-lsl_mw, hsl_mw) >= MAGNITUDE:
             findings.notices.append(Notice("import", name, "an infinite limit is taken as 1,000,000 MW"))
             lsl_mw, hsl_mw = max(lsl_mw, -1e6), min(hsl_mw, 1e6)
-        resource = {"resource": name, "bus": generator["bus"], "lsl_mw": lsl_mw, "hsl_mw": hsl_mw}
+        resource = {"resource": name, "bus": generator.bus, "lsl_mw": lsl_mw, "hsl_mw": hsl_mw}
         resource |= {
             "category": _category(generator),
             "status": "ON" if on_line else "OFF",
@@ -139,47 +161,45 @@ def _generators(grid: GridFile, dead: pd.Series, findings: Findings) -> tuple[li
         if not on_line:
             resource["lsl_mw"] = min(lsl_mw, hsl_mw)
         points: list[Point] = []
-        if generator["cost"] and lsl_mw <= hsl_mw:
+        if generator.cost and lsl_mw <= hsl_mw:
             try:
-                points, resource["base_cost"] = offer_from_cost(generator["cost"], lsl_mw, hsl_mw)
+                points, resource["base_cost"] = offer_from_cost(generator.cost, lsl_mw, hsl_mw)
             except ValueError as error:
                 if on_line:
                     remedy = "Give it a convex quadratic or piecewise-linear cost."
                     findings.problems.append(
-                        Problem(f"the cost of {name} {error}", remedy, f"{grid.path}, gencost", row)
+                        Problem(f"the cost of {name} {error}", remedy, f"{grid.path}, generators", row)
                     )
         if points and hsl_mw > lsl_mw:
             offers += [(name, *point) for point in points]
         else:
             resource["output_schedule_mw"] = min(max(output_mw, lsl_mw), hsl_mw)
         resources.append(resource)
-    if costless := sum(not generator["cost"] for generator in grid.generators):
+    if costless := sum(not generator.cost for generator in grid.generators):
         message = (
             f"the file has no costs for {costless} generators, so they are scheduled at their present output. "
             "Prices mean nothing until you give them offers"
         )
-        findings.notices.append(Notice("import", grid.path.name, message))
+        grid.notice(message)
     return resources, offers
 
 
-def _category(generator: dict[str, Any]) -> str:
-    fuel = str(generator.get("fuel") or generator["energy_source"]).lower()
-    if re.fullmatch("ng|gas|oil|dfo|rfo", fuel):
-        return _GAS_CATEGORIES.get(generator.get("unit_type", ""), "combustion_turbine")
+def _category(generator: Generator) -> str:
+    fuel = generator.fuel.lower()
+    if re.fullmatch("ng|gas|oil|dfo|rfo|ocgt", fuel):
+        return _GAS_CATEGORIES.get(generator.unit_type, "combustion_turbine")
     return _CATEGORIES.get(fuel, "other")
 
 
-def _dc_lines(grid: GridFile, dead: pd.Series, findings: Findings) -> list[dict[str, Any]]:
+def _dc_lines(grid: Grid, dead: set[str], findings: Findings) -> list[dict[str, Any]]:
     """Each DC line as a fixed withdrawal at one end and a fixed injection, less losses, at the other."""
     ends = []
-    lines = [line for line in grid.dc_lines if line["in_service"] and not dead.isin([line["from"], line["to"]]).any()]
-    for name, line in zip(numbered(f"DC{line['from']}-{line['to']}" for line in lines), lines, strict=True):
-        sent_mw = float(line["pf"])
-        received_mw = sent_mw - float(line["loss0"]) - float(line["loss1"]) * sent_mw
-        findings.notices.append(Notice("import", name, f"this DC line is held at its scheduled {sent_mw:g} MW"))
-        for end, mw in (("from", 0.0 - sent_mw), ("to", received_mw)):
+    lines = [line for line in grid.dc_lines if not dead & {line.from_bus, line.to_bus}]
+    for name, line in zip(numbered(f"DC{line.from_bus}-{line.to_bus}" for line in lines), lines, strict=True):
+        findings.notices.append(Notice("import", name, f"this DC line is held at its scheduled {line.sent_mw:g} MW"))
+        for end, bus, mw in (("from", line.from_bus, 0.0 - line.sent_mw), ("to", line.to_bus, line.received_mw)):
             ends.append(
-                {"resource": f"{name}_{end}", "bus": line[end]}
+                {"resource": f"{name}_{end}", "bus": bus}
                 | dict.fromkeys(["lsl_mw", "hsl_mw", "output_schedule_mw"], mw)
             )
     return ends

@@ -1,0 +1,1 @@
+"""MATPOWER's cases and change tables, as MATLAB text or as .mat files."""

@@ -1,0 +1,1 @@
+"""PSS/E's RAW, RAWX and contingency files."""
