@@ -20,7 +20,7 @@ GridFile = Annotated[
         metavar="FILE", help="A grid from MATPOWER, PSS/E, PowerWorld, pandapower, PyPSA, Egret or PowerModels."
     ),
 ]
-DisclosureFile = Annotated[Path, typer.Argument(metavar="FILE", help="ERCOT's 60-day SCED disclosure, as CSV or zip.")]
+DisclosureFile = Annotated[Path, typer.Argument(metavar="FILE", help="ERCOT's SCED disclosure: a file, zip or folder.")]
 NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder for the case.")]
 
 
