@@ -86,6 +86,8 @@ def _blocks(stream: IO[bytes]) -> Iterator[bytes]:
     if is_wide(block):
         yield block + stream.read()
         return
+    if block.isspace():
+        block += stream.read(_BLOCK_BYTES)
     while block:
         lines = [block, stream.readline()]
         quotes = sum(line.count(b'"') for line in lines)
