@@ -42,7 +42,7 @@ def demand_curves(plan: Plan, rules: Rules) -> dict[Service, DemandCurve]:
     widths = flat_widths(wanted, rules)
     needs = {service: max(round(wanted[service]) - width, 0) for service, width in widths.items()}
     slices = shared_slices(slice_prices(rules), needs, rules)
-    curves = {}
+    curves: dict[Service, DemandCurve] = {}
     for service in [service for service in SERVICES if wanted[service] > 0]:
         flat_price = rules.voll + rules.reserve_flat_adders[service]
         if service == "reg_down":

@@ -23,7 +23,7 @@ def unusable_offers(submitted: Offers, resources: Sequence[Resource], sellers: S
     offered = np.zeros(sellers.allowed.shape, bool)
     offered[submitted.resource, submitted.product] = True
     notices = []
-    for at in np.flatnonzero((offered & ~sellers.qualified).any(axis=1)):
+    for at in np.flatnonzero((offered & ~sellers.qualified).any(axis=1)).tolist():
         resource = resources[at]
         state = f"{'a load with ' if resource.category == 'load' else ''}status {resource.status}"
         for reason, barred in (
@@ -40,7 +40,7 @@ def unusable_offers(submitted: Offers, resources: Sequence[Resource], sellers: S
 
 def idle_loads(resources: Sequence[Resource], ranges: Ranges) -> list[Notice]:
     message = "it has no consumption in telemetered_mw, so it can sell no reserves"
-    idle = [resources[at] for at in np.flatnonzero(ranges.consumption_mw == 0)]
+    idle = [resources[at] for at in np.flatnonzero(ranges.consumption_mw == 0).tolist()]
     return [Notice("default", load.resource, message) for load in idle if products_for(load.status, load.category)]
 
 

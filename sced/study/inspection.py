@@ -62,13 +62,17 @@ def inspect_input(
 
 
 def _fleets(simulation: Simulation) -> Iterator[tuple[Fleet, Rules]]:
-    """Each run's fleet and rules, with every resource taken to have ended the last run at its LDL."""
+    """Each run's fleet and rules, with every resource taken to have ended the last run at its LDL and kept its charge."""
     dispatcher, state = simulation.dispatcher, State()
     for number in range(simulation.run_count):
         conditions = dispatcher.timetable.conditions(number)
         state, rules = simulation.rules_for(conditions, state)
         fleet = dispatcher.fleet(conditions, state.carry, rules)
-        carry = Carry(base_point_mw=fleet.ldl_mw.tolist(), default_schedules_mw=fleet.default_schedules_mw)
+        carry = Carry(
+            base_point_mw=fleet.ldl_mw.tolist(),
+            default_schedules_mw=fleet.default_schedules_mw,
+            soc_mwh=fleet.storage.after(0 * fleet.ldl_mw),
+        )
         state = replace(state, carry=carry)
         yield fleet, rules
 
