@@ -15,17 +15,20 @@ _NO_OFFERS = Offers._make(np.zeros(0, kind) for kind in (np.intp, np.intp, float
 def reserve_awards(settled: SettledRun) -> dict[str, Any]:
     """A row for each resource and product with an award, described by the dearest offer taken."""
     market, award_mw = settled.run.fleet.reserves, settled.run.steps.final.award_mw
-    taken = award_mw > _ROUNDING_MW
-    offers = (market.offers if market else _NO_OFFERS).take(taken)
+    offers = market.offers if market else _NO_OFFERS
     _, group = np.unique(offers.resource * len(PRODUCTS) + offers.product, return_inverse=True)
-    # Offers are in order of price, with a proxy offer after the submitted ones at its price.
-    dearest = offers.take(np.flatnonzero(np.diff(group, append=-1)))
+    # Offers are in order of price, with a proxy offer after the submitted ones, whose top price it may share.
+    taken = np.flatnonzero(award_mw > _ROUNDING_MW)
+    last = taken[np.diff(group[taken], append=-1) != 0]
+    dearest, total_mw = offers.take(last), np.bincount(group, award_mw)[group[last]].astype(float)
+    submitted_mw = np.bincount(group, offers.mw * ~offers.proxy)[group[last]]
+    as_submitted = (total_mw <= submitted_mw + _ROUNDING_MW) & (offers.price[last - 1] == dearest.price)
     return {
         "resource": dearest.resource,
         "service": [PRODUCTS[product] for product in dearest.product.tolist()],
-        "award_mw": np.bincount(group, award_mw[taken]).astype(float),
+        "award_mw": total_mw,
         "offer_price": dearest.price,
-        "proxy": dearest.proxy,
+        "proxy": dearest.proxy & ~as_submitted,
     }
 
 

@@ -62,7 +62,7 @@ def inspect_input(
 
 
 def _fleets(simulation: Simulation) -> Iterator[tuple[Fleet, Rules]]:
-    """Each run's fleet and rules, with every resource taken to have ended the last run at its LDL and kept its charge."""
+    """Each run's fleet and rules, as if every resource had ended the last run at its LDL and kept its charge."""
     dispatcher, state = simulation.dispatcher, State()
     for number in range(simulation.run_count):
         conditions = dispatcher.timetable.conditions(number)

@@ -93,6 +93,11 @@ def test_a_capability_holds_offers_and_proxy_together():
     assert (awards(result), awards(result, "offer_price")) == ({"G ecrs": near(25)}, {"G ecrs": near(1999.99)})
 
 
+def test_an_award_that_a_submitted_offer_covers_is_not_put_down_to_a_proxy_at_the_same_price():
+    result = cleared({"G": (200, 30, {"ecrs_capability_mw": 50})}, 50, {"ecrs": 10}, "G,ecrs,20,2000,", 3000)
+    assert (awards(result), awards(result, "proxy")) == ({"G ecrs": near(10)}, {"G ecrs": False})
+
+
 def load(consumption_mw):
     return (9000, 0, {"category": "load", "lsl_mw": 10, "telemetered_mw": consumption_mw})
 
