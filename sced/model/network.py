@@ -102,7 +102,7 @@ class Network:
             contingencies=_outaged_branches(case.contingencies, elements),
             comments=interfaces.set_index("interface").comment.dropna().to_dict(),
             given=given,
-            one_island=bool(given) and case.branches.empty,
+            one_island=case.branches.empty and not case.shift_factors.empty,
         )
 
 

@@ -18,6 +18,7 @@ from sced.model.settings import NonNegative
 from sced.running import prepare
 from sced.simulation.results import in_batches
 from sced.simulation.timeline import Simulation
+from sced.tables.inputs import forget_input
 from sced.tables.writing import write_file
 
 # Each quantity that is stored: its table, the column that names its subject, and its tolerance.
@@ -87,6 +88,7 @@ def check(case: str | Path, *, update: bool = False) -> Check:
     stored = _read(path) if path.exists() else None
     now = _measured(simulation, stored.tolerances if stored else Tolerances())
     if update:
+        forget_input(path)
         write_file(path, _text(now).encode())
     return Check(simulation.case.name, path, now.tolerances, _differences(stored or now, now))
 

@@ -17,7 +17,6 @@ import pyarrow.csv
 
 from sced.basics.input_limits import FORMAT
 from sced.tables.conform import TEXT
-from sced.tables.inputs import forget_input
 from sced.tables.places import (
     WORK_PREFIX,
     OwnFiles,
@@ -77,8 +76,6 @@ def _rows(table: pa.Table) -> bytes:
 
 def write_file(path: Path, data: bytes) -> None:
     """Replace a file in one step, so that a failed write leaves the earlier one whole. An input is refused."""
-    if path.name.endswith("baseline.json"):
-        forget_input(path)
     with locked(path):
         require_writable_file(path)
         path = path.resolve()

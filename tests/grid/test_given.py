@@ -153,6 +153,16 @@ def test_what_may_be_a_slip_is_named():
     assert "L: it has shift factors but no limit" in said
 
 
+def test_shift_factors_join_the_buses_though_no_limit_is_left():
+    assert lmps(sced.run(given().replace(constraint_limits=None))) == near({"A": 10, "B": 10})
+
+
+def test_the_map_draws_no_branch_for_it():
+    for parts in ({}, {"branches": "branch,from_bus,to_bus,x_pu|P,A,B,0.1"}):
+        traces = sced.plot_network(sced.run(given(**parts))).data
+        assert [len(trace.x) for trace in traces if trace.name == "binding"] == [0]
+
+
 def test_the_lab_reaches_it():
     swept = sced.sweep(given(), {"limit.K": [50, 100], "limit_scale": [1, 1.6]}, workers=1)
     assert swept.congestion_rent.tolist() == near([3000, 4800, 6000, 0])
