@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from sced.basics.errors import Findings, Notice
+from sced.basics.names import lookalikes
 from sced.tables.cell_faults import report_rows, report_unknown
 
 _STANDING = ["category", "lsl_mw", "hsl_mw", "min_soc_mwh", "max_soc_mwh"]
@@ -40,6 +41,12 @@ def _check_offers(offers: pd.DataFrame, resources: pd.DataFrame, timed: bool, fi
     report_unknown(offers, "resource", resources.resource, "resource", findings)
     remedy = "An offer runs from start up to, but not including, end."
     report_rows(offers, offers.end <= offers.start, "end", "the offer ends no later than it starts", remedy, findings)
+    if list(lookalikes(offers.link.dropna().unique().tolist())):
+        for name, links in offers.link.dropna().groupby(offers.resource).unique().items():
+            for one, other in lookalikes(list(links)):
+                findings.notices.append(
+                    Notice("name", name, f"its link '{other}' is taken to be different from '{one}'")
+                )
     for column in () if timed else ("start", "end"):
         remedy = "Give the run's time in the intervals table."
         report_rows(

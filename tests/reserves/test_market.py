@@ -189,6 +189,11 @@ def test_plans_and_offers_change_from_run_to_run():
     assert result.reserve_prices[["awarded_mw", "mcpc"]].to_numpy().ravel() == near([4, 3, 6, 3, 4, 7])
 
 
+def test_links_that_look_alike_get_a_notice():
+    case = market(TWO_UNITS, 50, {"rrs": 40}, "ONE,rrs,5,1,UP|ONE,ecrs,5,1,up|TWO,rrs,5,1,Up")
+    assert [str(notice) for notice in case.notices] == ["ONE: its link 'up' is taken to be different from 'UP'"]
+
+
 def test_an_offer_that_breaks_a_rule_is_rejected():
     case = market(TWO_UNITS, 50, {"rrs": 40}, "ONE,rrs,50,2001,|ONE,rrs,50,-1,|ONE,rrs,0.05,1,|TWO,rrs,50,20,")
     assert awards(sced.run(case)) == near({"TWO rrs": 40})
