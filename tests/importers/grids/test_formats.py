@@ -27,7 +27,9 @@ QUADRATIC = {"data_type": "cost_curve", "cost_curve_type": "polynomial", "values
 ADDED = {
     "Costs": {
         "MATPOWER": {"gencost": "2 0 0 3 0.05 10 0"},
-        "PowerWorld": {"more": 'Gen (BusNum, ID, CostModel) {\n1 "1" "Cubic"\n}'},
+        "PowerWorld": {
+            "more": "Gen (BusNum, CostModel, GenFuelCost, GenIOB, GenIOC, VariableOM) {1 Cubic 2 4 0.025 2}"
+        },
         "pandapower": {"poly_cost": [{"et": "ext_grid", "element": 1, "cp1_eur_per_mw": 10, "cp2_eur_per_mw2": 0.05}]},
         "PyPSA": {"generators": "name,bus,p_nom,marginal_cost,marginal_cost_quadratic|G1,1,300,10,0.05"},
         "Egret": {"generator": {"G1": {"p_cost": QUADRATIC}}},
@@ -178,6 +180,11 @@ STEPS = {"cost_curve_type": "piecewise", "values": [[0, 0], [100, 500], [300, 35
 def test_piecewise_costs(tmp_path, name, added):
     offers = sced.import_grid(WRITERS[name](tmp_path, **added)).offers
     assert (offers.mw.tolist(), offers.price.tolist()) == (near([0, 100, 100, 300]), near([10, 10, 30, 30]))
+
+
+def test_powerworlds_piecewise_costs_are_named(tmp_path):
+    case = sced.import_grid(grid_files.powerworld(tmp_path, 'Gen (BusNum, CostModel) {1 "Piecewise Linear"}'))
+    assert "left out: costs that are not a whole cubic model 1" in said(case)
 
 
 def test_a_pandapower_load_bids_its_cost_and_an_open_switch_opens_its_line(tmp_path):

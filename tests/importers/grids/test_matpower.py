@@ -48,6 +48,12 @@ def test_other_code_is_refused_with_its_line(tmp_path, code):
     assert "is MATLAB code" in message
 
 
+def test_one_bus_in_a_struct_that_starts_empty(tmp_path):
+    text = matpower(tmp_path, bus=BUSES.split(";")[0], branch="").read_text().replace("\n", "\nmpc = struct;\n", 1)
+    case = sced.import_grid(written(tmp_path / "one.m", text))
+    assert (len(case.buses), len(case.branches)) == (1, 0)
+
+
 def test_cells_may_be_arithmetic(tmp_path):
     case = sced.import_grid(matpower(tmp_path, gen="1, 50 + 50 0 0 0 1 100 1 6d2 / sqrt( 4 ) -2*5"))
     assert case.resources[["telemetered_mw", "hsl_mw", "lsl_mw"]].iloc[0].tolist() == [100, 300, -10]

@@ -118,7 +118,7 @@ def test_records_that_are_left_out_are_counted(tmp_path):
         induction="2,'1'|2,'2'",
         substation="1,'North',0,0,0.1|1,'Node',1|0|1,2,'1','Breaker'|0|1,1,'M','1'|0",
     )
-    assert "left out: FACTS device 1, GNE device 1, induction machine 2, substation" in said(case)
+    assert "left out: FACTS device 1, GNE device 1, induction machine 2, substation 4" in said(case)
 
 
 @pytest.mark.parametrize(
@@ -159,6 +159,11 @@ def test_a_file_cut_off_at_any_line_says_so(tmp_path):
         except sced.InputError as error:
             message = str(error)
         assert "cut off" in message
+
+
+def test_a_record_given_twice_is_named(tmp_path):
+    case = imported(tmp_path, branch="2,-1,'1 ',0,0.1")
+    assert "the branch on line 13 has the same buses and ID as that on line 12" in said(case)
 
 
 def test_q_ends_the_data(tmp_path):

@@ -27,8 +27,11 @@ class NotArithmetic(Exception):
 
 def evaluate(text: str, variables: Mapping[str, Any]) -> Any:
     """A number, or an array if the text takes columns of a table."""
-    with np.errstate(all="ignore"):
-        return _value(_parsed(text), variables)
+    try:
+        with np.errstate(all="ignore"):
+            return _value(_parsed(text), variables)
+    except RecursionError:
+        raise NotArithmetic from None
 
 
 def columns(text: str, variables: Mapping[str, Any], width: int) -> Any:

@@ -1,5 +1,6 @@
 """A MATPOWER case, of version 1 or 2, as a grid."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from sced.importers.grids.matpower.workspace import TABLES, Code, Workspace
 _REQUIRED = ("baseMVA", "bus", "gen", "branch")
 _READ = (*TABLES, "version", "genfuel", "gentype")
 _NAMES_AND_RESULTS = ("bus_name", "gen_name", "branch_name", "areas", "f", "et", "success", "iterations")
+_EMPTY_STRUCT = re.compile(r"=\s*(struct(\(\))?|\[\])$")
 _DC_GRID = ("dcbus", "busdc", "bus_dc")
 _DC_LINE = {"F_BUS": 1, "T_BUS": 2, "BR_STATUS": 3, "PF": 4, "LOSS0": 16, "LOSS1": 17}
 _SWITCH = {"f_bus": 1, "t_bus": 2, "state": 5, "thermal_rating": 6, "status": 7}
@@ -83,7 +85,7 @@ def _prefix(space: Workspace) -> str:
     elif len(found) > 1:
         raise space.grid.refusal(f"it holds {len(found)} cases", "Save each in a file of its own.")
     prefix = found[0] if found else "mpc."
-    if isinstance(code := space.variables.get(prefix[:-1]), Code) and code.statement.text[-8:] != "struct()":
+    if isinstance(code := space.variables.get(prefix[:-1]), Code) and not _EMPTY_STRUCT.search(code.statement.text):
         raise space.not_run(code.statement)
     if "chgtab" in (*space.variables, *space.outputs) and f"{prefix}bus" not in space.variables:
         remedy = "Give it to `sced import grid` with --contingencies, beside its case."

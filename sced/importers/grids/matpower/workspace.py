@@ -107,7 +107,7 @@ def _holds(space: Workspace, statement: Statement) -> bool:
 def _number(space: Workspace, text: str) -> float | None:
     try:
         number = evaluate(text, space.variables)
-    except (NotArithmetic, RecursionError):
+    except NotArithmetic:
         return None
     return float(number) if isinstance(number, float) else None
 

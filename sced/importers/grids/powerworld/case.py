@@ -1,11 +1,12 @@
 """The objects of a PowerWorld AUX file as a grid."""
 
+from sced.importers.grids.costs import Cost
 from sced.importers.grids.grid import Branch, Bus, Generator, Grid, Load
 from sced.importers.grids.powerworld.blocks import read_blocks
 from sced.importers.grids.record import Record
 
-# Each field's concise name, and its older ones.
-_OLDER_NAMES = {
+# Each field's name here, and its other names.
+_OTHER_NAMES = {
     "busnum": "number busnumfrom",
     "busnumto": "busnum:1",
     "id": "genid loadid shuntid",
@@ -38,9 +39,18 @@ _OLDER_NAMES = {
     "tapfixedto": "xffixedtap:1",
     "impcorrtable": "xftablenum",
     "costmodel": "gencostmodel",
+    "fuelcost": "genfuelcost",
+    "fixedcost": "genfixedcost",
+    "variableom": "genvariableom",
+    "ioa": "genioa genfixedcost:1",
+    "iob": "geniob cubiccostb",
+    "ioc": "genioc cubiccostc",
+    "iod": "geniod cubiccostd",
+    "fueltype": "genfueltype",
+    "unittype": "genunittype",
     "distmwinput": "loaddistmw",
 }
-_CONCISE = {older: name for name, names in _OLDER_NAMES.items() for older in names.split()}
+_NAMES = {other: name for name, names in _OTHER_NAMES.items() for other in names.split()}
 _KEYS = {"bus": (), "gen": ("id",), "load": ("id",), "shunt": ("id",), "branch": ("busnumto", "circuit")}
 _NAMES_AND_SETTINGS = ("pwcaseinformation", "owner", "zone", "substation", "ratingsetname", "datamaintainer")
 
@@ -48,7 +58,7 @@ _NAMES_AND_SETTINGS = ("pwcaseinformation", "owner", "zone", "substation", "rati
 def read_case(grid: Grid, text: str) -> None:
     objects = read_blocks(grid, text)
     for option in objects.get("sim_solution_options_value", []):
-        if option.text("variablename", "").lower() == "mvabase":
+        if option.text("variablename", option.text("option", "")).lower() == "mvabase":
             grid.set_base(option.number("valuefield", option.number("value", 100.0)))
     objects["branch"] += objects.pop("transformer", []) + objects.pop("line", [])
     tables = {name: _merged(objects.pop(name, []), keys) for name, keys in _KEYS.items()}
@@ -71,7 +81,7 @@ def _merged(records: list[Record], keys: tuple[str, ...]) -> list[Record]:
     """A later block may add fields to an object, or change them."""
     objects: dict[tuple[str, ...], Record] = {}
     for record in records:
-        record.fields = {_CONCISE.get(name, name): value for name, value in record.fields.items() if value}
+        record.fields = {_NAMES.get(name, name): value for name, value in record.fields.items() if value}
         key = (record.text("busnum"), *(record.text(name, "1").upper() for name in keys))
         first = objects.setdefault(key, record)
         first.fields = {**first.fields, **record.fields}
@@ -123,14 +133,28 @@ def _fixed_ratio(record: Record, side: str, bus: str) -> float:
 
 
 def _generator(record: Record) -> Generator:
-    record.grid.left_out["costs"] += record.text("costmodel", "none").lower() != "none"
     return Generator(
         bus=record.bus("busnum"),
         lsl_mw=record.number("mwmin", 0.0),
         hsl_mw=record.number("mwmax"),
         output_mw=record.number("mwsetpoint", record.number("mw", 0.0)),
         in_service=record.flag("status"),
+        cost=_cost(record),
+        fuel=record.text("fueltype", "").lower().removeprefix("natural "),
+        unit_type=record.text("unittype", "")[:2],
     )
+
+
+def _cost(record: Record) -> Cost | None:
+    """The cubic model is fuel burnt times its price, plus O&M and a fixed cost. The piecewise one is not read."""
+    model = record.text("costmodel", "none").lower()
+    if model != "cubic" or not all(map(record.has, ("fuelcost", "iob"))):
+        record.grid.left_out["costs that are not a whole cubic model"] += model != "none"
+        return None
+    cube, square, linear, constant = (
+        record.number(term, 0.0) * record.number("fuelcost") for term in ("iod", "ioc", "iob", "ioa")
+    )
+    return Cost([cube, square, linear + record.number("variableom", 0.0), constant + record.number("fixedcost", 0.0)])
 
 
 def _load(record: Record) -> Load:

@@ -8,6 +8,7 @@ from sced.importers.grids.psse.transformers import add_transformers
 from sced.importers.grids.record import Record
 
 _NAMES_AND_SETTINGS = ("zone", "owner", "general", "gauss", "newton", "adjust", "tysl", "solver", "rating")
+_IDENTIFIERS = {"load": "loadid", "generator": "machid", "acline": "ckt", "transformer": "ckt"}
 _ISOLATED = 4
 # Types 5 to 7 are 1 to 3 on the boundary of an equivalent, and -2 is a generator bus at a reactive limit.
 _BUS_TYPES = (1, 2, 3, 4, 5, 6, 7, -2)
@@ -22,6 +23,7 @@ def read_case(grid: Grid, sections: Sections) -> None:
     if header.whole("ic", 0):
         raise header.refusal("it holds changes to another case (IC is not 0)", "Save the whole case from PSS/E.")
     grid.set_base(header.number("sbase", 100.0))
+    _name_repeats(sections)
     types = dict(_add_bus(record) for record in sections.pop("bus", []))
     _add_generators(grid, sections.pop("generator", []), types)
     for name, add in (("load", _add_load), ("fixshunt", _add_shunt), ("acline", _add_line)):
@@ -35,6 +37,17 @@ def read_case(grid: Grid, sections: Sections) -> None:
     for name, records in sections.items():
         if name not in _NAMES_AND_SETTINGS:
             grid.left_out[TITLES.get(name, name)] += len(records)
+
+
+def _name_repeats(sections: Sections) -> None:
+    for name, identifier in _IDENTIFIERS.items():
+        seen: dict[tuple[frozenset[int], str], Record] = {}
+        for record in sections.get(name, []):
+            buses = frozenset(abs(record.whole(bus, 0)) for bus in ("ibus", "jbus", "kbus"))
+            first = seen.setdefault((buses, record.text(identifier, "1").upper()), record)
+            if first is not record:
+                message = f"the {TITLES[name]} on {record.place} has the same buses and ID as that on {first.place}"
+                record.grid.notice(f"{message}. Both are kept")
 
 
 def _add_bus(record: Record) -> tuple[str, int]:

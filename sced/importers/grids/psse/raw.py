@@ -95,7 +95,8 @@ class _Reader:
                 return records
             self.data.popleft()
             if name == "sub":
-                records += self._substation(text)
+                # Node-breaker detail comes last, and a 0 ends each of its inner lists.
+                records += [_record(self.grid, text, Line("isub"))] if text.fields != ["0"] else []
             elif self._ends_section(name, text):
                 return records
             elif name == "impcor":
@@ -160,10 +161,6 @@ class _Reader:
             counts = _record(self.grid, TextLine(first.line, first.fields[-3:]), Line("nreal nintg nchar"))
             return 1 + sum(math.ceil(counts.whole(count) / 10) for count in counts.fields)
         return 0
-
-    def _substation(self, text: TextLine) -> list[Record]:
-        """Node-breaker detail comes last, and has lists within lists. Only its substations are counted."""
-        return [_record(self.grid, text, Line("isub"))] if text.is_quoted(1) else []
 
     def _correction_points(self, first: TextLine) -> list[Record]:
         """From revision 34 the factors are complex, and a table may run over several lines."""
