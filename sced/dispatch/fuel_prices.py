@@ -33,7 +33,8 @@ class DailyFuelPrice:
         days = pd.date_range(run_days[0] - timedelta(days=1), run_days[-1])
         if self._standing is not None:
             business = np.is_busday(days.to_numpy("datetime64[D]"), holidays=holidays(days[0], days[-1]))
-            published = published.combine_first(pd.Series(self._standing, days[business]))
+            standing = dict.fromkeys(days[business], self._standing)
+            published = pd.Series(standing | published.to_dict()).sort_index()
         prices = published.to_numpy()[price_sources(pd.DatetimeIndex(published.index), days)]
         self._by_day = dict(zip(days.date, prices.tolist(), strict=True))
         if len(blank := run_days.difference(published.index)):

@@ -64,3 +64,9 @@ def test_lcap_follows_the_previous_days_fip_over_a_weekend():
 def test_validate_refuses_what_the_run_refuses():
     with pytest.raises(sced.InputError, match="have no telemetry"):
         sced.validate(short_on("2012-08-01", demand="generation"))
+
+
+def test_a_holiday_after_the_only_priced_day_takes_that_days_fip():
+    intervals = "interval,fip|2012-12-31 23:45,3|2013-01-01 00:05,"
+    curves = solved(case_of(UNITS, loads={"A": 100}, intervals=intervals)).curves
+    assert set(curves.price[curves.stage == "cap"]) == {10.5 * 3}
