@@ -25,7 +25,9 @@ def command(*arguments: object) -> tuple[float, float]:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        print_table(("`sced run --out`", "Seconds", "Peak MB"), _rows(Path(scratch)))
+        print_table(
+            ("`sced run --out`", "Seconds", "Peak MB", "`sced verify`, seconds", "Peak MB"), _rows(Path(scratch))
+        )
 
 
 def _rows(scratch: Path) -> Iterator[tuple[str, ...]]:
@@ -44,4 +46,5 @@ def _rows(scratch: Path) -> Iterator[tuple[str, ...]]:
         case = scratch / str(number)
         command("import", *importing[:2], case, *importing[2:])
         seconds, megabytes = command("run", case, "--out", scratch / "results", *writing)
-        yield label, f"{seconds:.1f}", f"{megabytes:,.0f}"
+        verify_seconds, verify_megabytes = command("verify", case, scratch / "results")
+        yield label, f"{seconds:.1f}", f"{megabytes:,.0f}", f"{verify_seconds:.1f}", f"{verify_megabytes:,.0f}"

@@ -117,6 +117,10 @@ def pyomo_model(
 def verify(case: CaseLike, result: Result | str | Path) -> pd.DataFrame:
     """Check a result, or a result folder, against its case with code that the solver does not share.
 
-    Returns a row for each fault: none if the result holds.
+    Returns a row for each fault: none if the result holds. Its `attrs["unchecked"]` lists what could not be checked.
     """
-    return check_result(prepare(case, "textbook")[0], result if isinstance(result, Result) else load_result(result))
+    verification = check_result(
+        prepare(case, "textbook")[0], result if isinstance(result, Result) else load_result(result)
+    )
+    verification.faults.attrs["unchecked"] = verification.unchecked
+    return verification.faults

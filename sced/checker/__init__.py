@@ -1,28 +1,38 @@
-"""Check a result against its case, with no code from the solver.
+"""A second statement of the rules, which shares no code with the first. It checks a result a run at a time.
 
-Together the checks are the optimality conditions of both steps: a result that passes is a least-cost
-dispatch on its curves, and its prices are ones that support it.
+`timeline.py` takes each run through the rules. Every other file states one of them, or reads one table.
 """
+
+from dataclasses import dataclass
 
 import pandas as pd
 
 from sced.checker.faults import Faults
-from sced.checker.inputs import check_inputs
-from sced.checker.layout import laid_out
-from sced.checker.network import Circuit
-from sced.checker.optimality import check_step
-from sced.checker.totals import check_totals
+from sced.checker.made_from import case_as_run
+from sced.checker.reserves import require_energy_only
+from sced.checker.timeline import Timeline
 from sced.model.case import Case
 from sced.model.result import Result
 
 
-def check_result(case: Case, result: Result) -> pd.DataFrame:
-    """Every fault found, with its interval, check, subject and message. Empty if the result holds."""
-    circuit = Circuit(case)
-    faults = Faults(case.times)
-    if layout := laid_out(case, result, circuit, faults):
-        check_inputs(case, layout, faults)
-        for step in (1, 2):
-            check_step(step, layout, circuit, faults)
-        check_totals(layout, circuit, faults)
-    return faults.table()
+@dataclass(frozen=True)
+class Verification:
+    faults: pd.DataFrame
+    """The interval, check, subject and message of each fault, up to a thousand for each check."""
+    fault_count: int
+    run_count: int
+    unchecked: list[str]
+    """What could not be checked in this result, in prose."""
+
+
+def check_result(case: Case, result: Result) -> Verification:
+    require_energy_only(case, result.rules)
+    faults = Faults()
+    case = case_as_run(case, result.origin, faults)
+    Timeline(case, result, faults).check()
+    return Verification(
+        faults=faults.table(),
+        fault_count=faults.counts.total(),
+        run_count=max(len(case.times), 1),
+        unchecked=faults.unchecked,
+    )

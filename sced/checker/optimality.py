@@ -1,80 +1,84 @@
-"""The optimality conditions of one step: limits, curves, balance, flows, shadow prices and LMPs."""
+"""The optimality conditions of one step: a dispatch that meets them costs least, and its prices support it."""
+
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from sced.basics.arrays import Floats
-from sced.checker.faults import TOLERANCE_MW, TOLERANCE_PRICE, Faults
-from sced.checker.layout import Layout
-from sced.checker.network import Circuit
-from sced.checker.transmission import check_transmission
+from sced.checker.competitiveness import Findings
+from sced.checker.curves import Curves
+from sced.checker.faults import TOLERANCE_MW, Faults, price_tolerance
+from sced.checker.run import Run
+from sced.checker.stream import Rows
+from sced.checker.transmission import check_flows, check_shadow_prices
 
-_COLUMNS = {1: ("reference_mw", "reference_lmp", "proxy"), 2: ("base_point_mw", "lmp", "mitigated")}
+
+@dataclass(frozen=True)
+class Step:
+    """One step as the result gives it."""
+
+    number: int
+    output_mw: Floats
+    lmp: Floats
+    constraints: Rows
+    flow_mw: Floats | None
+    """None where the flows table was left out."""
 
 
-def check_step(step: int, layout: Layout, circuit: Circuit, faults: Faults) -> None:
-    output, price, stage = _COLUMNS[step]
-    output_mw, lmp = layout.by_resource[output], layout.by_bus[price]
-    # Penalties of a million dollars leave fewer digits for cents.
-    tolerance = TOLERANCE_PRICE + 1e-9 * abs(lmp).max(axis=1, keepdims=True)
-    _check_curves(f"step {step} ", stage, output_mw, lmp[:, layout.resource_bus], tolerance, layout, faults)
+def check_network(run: Run, step: Step, findings: Findings, faults: Faults) -> None:
+    """Flows, shadow prices, balance, and the LMPs that follow from them."""
+    circuit, name = run.grid.circuit, f"step {step.number}"
+    flow_mw, tolerance = run.flows(step.output_mw), price_tolerance(step.lmp)
+    if step.flow_mw is not None:
+        column = "flow_mw" if step.number == 2 else "reference_flow_mw"
+        faults.compare(f"{name} flows", run.grid.branches, column, step.flow_mw, flow_mw[: len(step.flow_mw)])
+    check_flows(run, step.number, step.constraints, flow_mw, findings, faults)
+    priced_flows = check_shadow_prices(run, step.number, step.constraints, flow_mw, findings, faults)
 
-    reference, shortfall_mw = layout.reference(circuit), layout.shortfall_mw(output_mw, circuit)
-    injection_mw = layout.at_buses(output_mw) - layout.by_bus["load_mw"] + reference * shortfall_mw
-    congestion = -check_transmission(step, circuit.flows(injection_mw.T), layout, circuit, faults)
-    congestion -= circuit.island_totals(congestion * reference)
-    island_lambda = circuit.island_totals(lmp * reference)
-    live = (
-        circuit.island_totals(abs(layout.by_bus["load_mw"]) + layout.at_buses(layout.by_resource["proxy"] != "off")) > 0
-    )
-    wrong = live & (abs(lmp - island_lambda - congestion) > tolerance)
+    island_lambda = circuit.island_totals(step.lmp * run.reference)
+    right = np.where(run.cut_off, system_lambda(run, step.lmp), island_lambda - run.shift_factors(priced_flows))
     message = "its price is {:,.4f}, but system lambda and the shadow prices give {:,.4f}"
-    faults.where(f"step {step} LMPs", wrong, layout.buses, message, lmp, island_lambda + congestion)
+    faults.where(f"{name} LMPs", ~(abs(step.lmp - right) <= tolerance), circuit.buses, message, step.lmp, right)
 
-    low, high = (_penalty(shortfall_mw + side, layout) for side in (-TOLERANCE_MW, TOLERANCE_MW))
-    first_bus = np.isin(range(len(layout.buses)), np.unique(circuit.island, return_index=True)[1])
-    wrong = live & first_bus & ((island_lambda < low - tolerance) | (island_lambda > high + tolerance))
+    shortfall_mw = run.shortfall_mw(step.output_mw)
+    low, high = (_penalty(run, shortfall_mw + side) for side in (-TOLERANCE_MW, TOLERANCE_MW))
+    wrong = (
+        ~run.cut_off
+        & circuit.first_of_island
+        & ((island_lambda < low - tolerance) | (island_lambda > high + tolerance))
+    )
     message = "its island is {:,.3f} MW short of demand, which system lambda of {:,.4f} does not match"
-    faults.where(f"step {step} balance", wrong, layout.buses, message, shortfall_mw, island_lambda)
+    faults.where(f"{name} balance", wrong, circuit.buses, message, shortfall_mw, island_lambda)
 
 
-def _penalty(shortfall_mw: Floats, layout: Layout) -> Floats:
+def system_lambda(run: Run, lmp: Floats) -> float:
+    """The load-weighted mean LMP; with no load, the plain mean over the buses that are not cut off."""
+    for weight in (run.load_mw.clip(0), ~run.cut_off):
+        if weight.any():
+            return float(np.average(lmp, weights=weight))
+    return float(lmp.mean())
+
+
+def _penalty(run: Run, shortfall_mw: Floats) -> Floats:
     """The price of the power balance penalty at each shortfall."""
-    rules = layout.result.rules
-    last = (
-        layout.by_run["swcap"] if rules.shortfall_price == "swcap" else rules.shortfall_price
-    ) + rules.shortfall_adder
-    edges_mw = [0.0, *(mw for mw, _ in rules.shortfall_steps)]
-    prices = np.array([-rules.surplus_price, *(price for _, price in rules.shortfall_steps), np.inf])
-    return np.minimum(prices[np.searchsorted(edges_mw, shortfall_mw)], last)
+    edges_mw, prices = np.array([(0.0, -run.rules.surplus_price), *run.shortfall_steps]).T
+    return prices[np.searchsorted(edges_mw, shortfall_mw).clip(0, len(prices) - 1)]
 
 
-def _check_curves(
-    step: str, stage: str, output_mw: Floats, lmp: Floats, tolerance: Floats, layout: Layout, faults: Faults
-) -> None:
-    """A resource that could go lower must not cost more than its LMP, nor one that could go higher less."""
-    ldl_mw, hdl_mw = layout.by_resource["ldl_mw"], layout.by_resource["hdl_mw"]
-    outside = (output_mw < ldl_mw - TOLERANCE_MW) | (output_mw > hdl_mw + TOLERANCE_MW)
+def check_within_limits(run: Run, step: Step, faults: Faults) -> None:
+    ldl_mw, hdl_mw, output_mw = run.supply.ldl_mw, run.supply.hdl_mw, step.output_mw
+    inside = (output_mw >= ldl_mw - TOLERANCE_MW) & (output_mw <= hdl_mw + TOLERANCE_MW)
     message = "{:,.3f} MW is outside its limits of {:,.3f} to {:,.3f}"
-    faults.where(step + "limits", outside, layout.resources, message, output_mw, ldl_mw, hdl_mw)
+    faults.where(f"step {step.number} limits", ~inside, run.grid.resources, message, output_mw, ldl_mw, hdl_mw)
 
-    curves = layout.result.curves[layout.result.curves.stage == stage]
-    run, resource = layout.run_of(curves), layout.resources.get_indexer(curves.resource)
-    points = curves[["mw", "price"]].assign(cell=run * len(layout.resources) + resource)[(run >= 0) & (resource >= 0)]
-    points = points.sort_values(["cell", "mw", "price"])
-    below, above = (_prices_at(points, output_mw + side) for side in (-TOLERANCE_MW, TOLERANCE_MW))
-    too_high = (output_mw > ldl_mw + TOLERANCE_MW) & ~(below <= lmp + tolerance)
-    too_low = (output_mw < hdl_mw - TOLERANCE_MW) & ~(above >= lmp - tolerance)
+
+def check_on_curves(run: Run, step: Step, curves: Curves, faults: Faults) -> None:
+    """A resource that could go lower must not cost more than its LMP, nor one that could go higher less."""
+    output_mw, lmp, tolerance = step.output_mw, step.lmp[run.grid.resource_bus], price_tolerance(step.lmp)
+    below, above = curves.price_at(output_mw - TOLERANCE_MW, "left"), curves.price_at(output_mw + TOLERANCE_MW, "right")
+    too_high = (output_mw > run.supply.ldl_mw + TOLERANCE_MW) & (below > lmp + tolerance)
+    too_low = (output_mw < run.supply.hdl_mw - TOLERANCE_MW) & (above < lmp - tolerance)
+    stage = "proxy" if step.number == 1 else "mitigated"
     message = f"at {{:,.3f}} MW its {stage} curve is at {{:,.4f}}, but its price is {{:,.4f}}"
-    wrong = too_high | too_low
-    faults.where(step + "curves", wrong, layout.resources, message, output_mw, np.where(too_high, below, above), lmp)
-
-
-def _prices_at(points: pd.DataFrame, mw: Floats) -> Floats:
-    """Each run's and resource's curve at `mw`; NaN where the curve does not reach."""
-    cell, x, y = (points[column].to_numpy() for column in ("cell", "mw", "price"))
-    wanted = mw.ravel()[cell[:-1]]
-    at = np.flatnonzero((cell[:-1] == cell[1:]) & (x[:-1] <= wanted) & (wanted < x[1:]))
-    prices = np.full(mw.size, np.nan)
-    prices[cell[at]] = y[at] + (y[at + 1] - y[at]) * (wanted[at] - x[at]) / (x[at + 1] - x[at])
-    return prices.reshape(mw.shape)
+    wrong, price = run.supply.has_curve & (too_high | too_low), np.where(too_high, below, above)
+    faults.where(f"step {step.number} curves", wrong, run.grid.resources, message, output_mw, price, lmp)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from sced.basics.errors import InputError, Notice, Problem
+from sced.basics.errors import InputError, Problem
 from sced.cli.common import CaseArgument, JsonOption, RulesOption, SetOption, prepared, show_notices
 
 app = typer.Typer()
@@ -76,20 +76,16 @@ def verify(
     results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A folder written by `sced run --out`.")],
     awards: AwardsOption = None,
 ) -> None:
-    """Check a result against its case, apart from the solver."""
+    """Check a result against its case and a second statement of the rules."""
     from sced.checker import check_result
     from sced.io.result_files import load_result
-    from sced.terminal.output import table_text
+    from sced.terminal.verify_text import verification_text
 
     checked, result = prepared(case, "textbook", None, awards)[0], load_result(results)
-    faults = check_result(checked, result)
-    if len(faults):
-        if checked.digest() != result.origin.input_hash:
-            show_notices([Notice("input", checked.name, "this is not quite the case that the result was made from")])
-        print(table_text(f"Failed: {len(faults):,} faults", faults.dropna(axis="columns", how="all"), top=30))
+    verification = check_result(checked, result)
+    print(verification_text(verification, result.rules))
+    if verification.fault_count:
         raise typer.Exit(1)
-    runs = "1 run" if len(result.summary) == 1 else f"{len(result.summary):,} runs"
-    print(f"Verified {runs}: loads, limits, balance, flows, curves and prices hold in both steps.")
 
 
 @app.command()

@@ -83,6 +83,7 @@ class Simulation:
             engine=self.options.engine,
             settings=case.settings,
             rules=self.rules,
+            user_code=tuple(name for name in ("mitigation", "constraints") if getattr(self.options, name) is not None),
         )
 
     def runs(self, state: State | None = None) -> Iterator[SettledRun]:

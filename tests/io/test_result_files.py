@@ -126,7 +126,7 @@ def test_a_result_of_a_newer_format_is_refused_and_kept(cli):
 
 def test_tables_can_be_left_out(cli):
     cli("run", "pjm5", "--out", "out", "--omit", "curves")
-    assert "no curves table" in cli("verify", "pjm5", "out").err
+    assert "no curves table" in problems(getattr, sced.load_result("out"), "curves")
 
 
 def test_a_single_run_stopped_at_the_last_moment_resumes(cli, monkeypatch):

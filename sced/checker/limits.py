@@ -1,0 +1,40 @@
+"""Who is dispatched, and between which limits (6.5.7.3(1), 6.5.7.2)."""
+
+from math import inf, isnan
+from typing import Any
+
+from sced.checker.fleet import Unit
+
+OFF_LINE = ("OFF", "OFFNS", "OUT", "EMR", "EMRSWGR")
+HELD = ("ONTEST", "STARTUP", "SHUTDOWN", "FRRSUP", "FRRSDN")
+
+
+def dispatch_limits(unit: Unit, output_mw: float, minutes: float) -> tuple[float, float]:
+    """LDL and HDL for a resource that is at `output_mw`, or NaN, and has `minutes` to ramp."""
+    if unit.status in OFF_LINE:
+        return 0.0, 0.0
+    lasl_mw = unit.lsl_mw + unit.reg_down_mw
+    hasl_mw = max(lasl_mw, unit.hsl_mw - unit.reg_up_mw - unit.rrs_mw - unit.non_spin_mw)
+    down_mw, up_mw = -inf, inf
+    if unit.ramp_down_mw_per_min is not None and not isnan(output_mw):
+        down_mw = output_mw - minutes * unit.ramp_down_mw_per_min
+    if unit.ramp_up_mw_per_min is not None and not isnan(output_mw):
+        up_mw = output_mw + minutes * unit.ramp_up_mw_per_min
+    if unit.status == "STARTUP" and up_mw < inf:
+        return min(up_mw, hasl_mw), min(up_mw, hasl_mw)
+    if unit.status == "SHUTDOWN" and down_mw > -inf:
+        return max(down_mw, 0.0), max(down_mw, 0.0)
+    if unit.status in HELD:
+        return output_mw, output_mw
+    ldl_mw = max(down_mw, lasl_mw) if unit.ldl_mw is None else unit.ldl_mw
+    hdl_mw = min(up_mw, hasl_mw) if unit.hdl_mw is None else unit.hdl_mw
+    return min(ldl_mw, hdl_mw), hdl_mw
+
+
+def overridden(ldl_mw: float, hdl_mw: float, overrides: list[dict[str, Any]]) -> tuple[float, float]:
+    """A manual limit pushes a computed one out of its way. Where two manual limits cross, the HDL stands."""
+    manual: dict[str, Any] = {}
+    for override in overrides:
+        manual |= override
+    hdl_mw = manual.get("hdl_mw", max(hdl_mw, manual.get("ldl_mw", -inf)))
+    return min(manual.get("ldl_mw", ldl_mw), hdl_mw), hdl_mw

@@ -1,0 +1,70 @@
+"""One step as a quadratic program (6.5.7.3(5)): stretches of rising cost, whose MW must satisfy some equations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from sced.basics.arrays import Floats
+from sced.checker.curves import Curves
+from sced.checker.grid import Constraint
+from sced.checker.run import Run
+
+
+@dataclass(frozen=True)
+class Program:
+    """There is a row for each island's balance, and for each constraint in one direction."""
+
+    width_mw: Floats
+    first_price: Floats
+    slope: Floats
+    rows: sparse.csr_array
+    sides_mw: Floats
+    outputs: sparse.csr_array
+    """From the stretches' MW to each resource's MW above its LDL."""
+    effects: Floats
+    """What 1 MW from each resource adds to each row."""
+
+    def mw_at(self, price: Floats) -> Floats:
+        """How much of each stretch costs less than its price."""
+        flat_mw = np.where(price > self.first_price, np.inf, 0.0)
+        return np.divide(price - self.first_price, self.slope, out=flat_mw, where=self.slope > 0).clip(0, self.width_mw)
+
+
+def program_of(run: Run, curves: Curves, directions: list[tuple[Constraint, float]]) -> Program:
+    supply, circuit = run.supply, run.grid.circuit
+    effects = [1.0 * (circuit.island[run.grid.resource_bus] == island) for island in range(circuit.island_count)]
+    sides_mw = np.bincount(circuit.island, run.load_mw).tolist()
+    penalties = []  # The row, 1 MW's effect on it, the most MW, and the price.
+    for island in range(circuit.island_count):
+        edges_mw = [0.0, *(mw for mw, _ in run.shortfall_steps)]
+        penalties += [
+            (island, 1, mw, price) for mw, (_, price) in zip(np.diff(edges_mw), run.shortfall_steps, strict=True)
+        ]
+        penalties.append((island, -1, np.inf, run.rules.surplus_price))
+    for constraint, direction in directions:
+        idle_mw, factors = run.flow_line(constraint)
+        violation, headroom = (
+            (len(effects), -1, np.inf, run.grid.rating(constraint).max_shadow_price),
+            (len(effects), 1, np.inf, 0),
+        )
+        penalties += [violation, headroom]
+        effects.append(direction * factors)
+        sides_mw.append(run.grid.rating(constraint).limit_mw - direction * idle_mw)
+
+    resource, width_mw, first, last = curves.stretches(supply.ldl_mw, supply.hdl_mw)
+    wide = width_mw > 1e-9
+    resource, width_mw, first, last = resource[wide], width_mw[wide], first[wide], last[wide]
+    row, effect, most_mw, price = np.array(penalties).T
+    count, offered = len(resource) + len(row), range(len(resource))
+    outputs = sparse.csr_array((np.ones(len(resource)), (resource, offered)), (len(supply.units), count))
+    penalised = sparse.csr_array((effect, (row.astype(int), range(len(resource), count))), (len(effects), count))
+    return Program(
+        width_mw=np.append(width_mw, most_mw),
+        first_price=np.append(first, price),
+        slope=np.append((last - first).clip(0) / width_mw, np.zeros(len(row))),
+        rows=sparse.csr_array(np.array(effects)) @ outputs + penalised,
+        sides_mw=np.array(sides_mw) - np.array(effects) @ supply.ldl_mw,
+        outputs=outputs,
+        effects=np.array(effects),
+    )

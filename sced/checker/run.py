@@ -1,0 +1,70 @@
+"""One run as the case and the rules define it, before any dispatch."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sced.basics.arrays import Floats, Mask
+from sced.checker.clock import Moment
+from sced.checker.grid import Constraint, Grid
+from sced.checker.supply import Supply
+from sced.model.rules import Rules
+
+
+@dataclass(frozen=True)
+class Run:
+    rules: Rules
+    grid: Grid
+    moment: Moment
+    swcap: float
+    voll: float
+    supply: Supply
+    load_mw: Floats
+
+    @cached_property
+    def reference(self) -> Floats:
+        """Each bus's share of its island's positive load; equal shares in an island with none."""
+        totals, weight = self.grid.circuit.island_totals, self.load_mw.clip(0)
+        weight = np.where(totals(weight) > 0, weight, 1.0)
+        return weight / totals(weight)
+
+    @cached_property
+    def cut_off(self) -> Mask:
+        """The buses whose island has no load and no resource on line."""
+        return self.grid.circuit.island_totals(abs(self.load_mw) + self.at_buses(self.supply.on_line)) == 0
+
+    @cached_property
+    def shortfall_steps(self) -> list[tuple[float, float]]:
+        """Up to each MW of shortfall, its price. No step costs more than the last."""
+        rules = self.rules
+        named = {"swcap": self.swcap, "voll+swcap": self.voll + self.swcap}
+        price = rules.shortfall_price
+        last = (named[price] if isinstance(price, str) else price) + rules.shortfall_adder
+        return [*((mw, min(price, last)) for mw, price in rules.shortfall_steps), (np.inf, last)]
+
+    def at_buses(self, by_resource: Floats | Mask) -> Floats:
+        return np.bincount(self.grid.resource_bus, by_resource, len(self.load_mw)).astype(float)
+
+    def shortfall_mw(self, output_mw: Floats) -> Floats:
+        """At each bus, what its island lacks; negative for a surplus."""
+        return self.grid.circuit.island_totals(self.load_mw - self.at_buses(output_mw))
+
+    def flows(self, output_mw: Floats) -> Floats:
+        """With any shortfall or surplus spread over the loads."""
+        served_mw = self.load_mw - self.reference * self.shortfall_mw(output_mw)
+        return self.grid.flows(self.at_buses(output_mw) - served_mw)
+
+    def shift_factors(self, weights: Floats) -> Floats:
+        """By bus, against the load-weighted reference."""
+        factors = self.grid.shift_factors(weights)
+        return factors - self.grid.circuit.island_totals(factors * self.reference)
+
+    def flow_line(self, constraint: Constraint) -> tuple[float, Floats]:
+        """A constraint's flow with every resource at zero, and each resource's shift factor on it."""
+        weights = self.grid.weights(constraint)
+        return weights @ self._idle_flow_mw, self.shift_factors(weights)[self.grid.resource_bus]
+
+    @cached_property
+    def _idle_flow_mw(self) -> Floats:
+        return self.flows(np.zeros(len(self.grid.resources)))
