@@ -62,7 +62,8 @@ def _converted(value: Any, hint: Any) -> Any:
         return str(value)
     if choices == {int} and isinstance(value, float) and value.is_integer():
         return int(value)
-    return list(value) if isinstance(value, Iterator) and Sequence in map(get_origin, choices) else value
+    takes_list = any(get_origin(choice) is Sequence for choice in _choices(hint))
+    return list(value) if takes_list and isinstance(value, Iterator) else value
 
 
 def _fits(value: Any, hint: Any) -> bool:

@@ -170,4 +170,4 @@ def _meets(around: tuple[Floats, Floats], price: Floats) -> Mask:
 
 
 def _same(price: Floats | float, other: Floats | float) -> Mask:
-    return np.isclose(price, other, rtol=1e-9, atol=_SAME_PRICE)
+    return np.abs(price - other) <= _SAME_PRICE + 1e-9 * np.abs(other)
