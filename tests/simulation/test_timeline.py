@@ -16,7 +16,7 @@ def series(start, mw, step="5min", **parts):
 
 
 @pytest.mark.parametrize("rules", ["ercot-2012", "ercot-2025", "textbook"])
-@pytest.mark.parametrize("sample", [name for name in SAMPLES if name not in ("texas_day", "battery")])
+@pytest.mark.parametrize("sample", [name for name in SAMPLES if name != "texas_day"])
 def test_every_sample_verifies_under_every_rule_set(sample, rules):
     on_input = solved(sample, rules).notices.query("kind not in ('penalty', 'proxy', 'unmitigated')")
     assert all("it is offered at the floor" in message for message in on_input.message)
