@@ -105,7 +105,7 @@ def _read_in_pieces(folder: Path, name: str) -> Iterator[pd.DataFrame]:
     try:
         if path == parquet and pq.read_metadata(path).num_rows > _PIECE_ROWS:
             batches = pq.ParquetFile(path, pre_buffer=False).iter_batches(_PIECE_ROWS, use_threads=False)
-            pieces = (batch.to_pandas() for batch in batches)
+            pieces: Iterator[pd.DataFrame] = (batch.to_pandas() for batch in batches)
         elif path == text and path.is_file() and path.stat().st_size > _PIECE_BYTES:
             pieces = _text_pieces(path, [column.name for column in RESULT_SCHEMAS[name].columns])
         else:
