@@ -74,13 +74,18 @@ def two_steps(
         flagged = np.isin(np.arange(len(flagged)), list(hour.flags))
 
     step_1 = _competitive_only(whole, grid.grid.network, verdicts)
-    reference = solve(step_1, options.new_engine(), last.reference if last else None)
+    # Constraints that the unmitigated dispatch does not reach change nothing when they are left out.
+    if unmitigated and step_1.penalty(unmitigated.keys).all():
+        reference = unmitigated
+    else:
+        reference = solve(step_1, options.new_engine(), last.reference if last else unmitigated)
+    near = unmitigated or (last.final if last else reference)
 
     def with_curves(curves: PairedCurves) -> DispatchProblem:
         return replace(whole, supply=Supply.of(curves.curves, fleet.ldl_mw, fleet.hdl_mw))
 
     def prices_with(curves: PairedCurves) -> Floats:
-        return solve(with_curves(curves), options.new_engine(), last.final if last else reference).resource_price
+        return solve(with_curves(curves), options.new_engine(), near).resource_price
 
     method = partial(by_function, options.mitigation) if options.mitigation else METHODS[rules.mitigation]
     mitigated = method(
@@ -94,7 +99,7 @@ def two_steps(
     if kept and not _reaches_a_non_competitive_constraint(step_1, reference):
         final = reference
     else:
-        final = solve(step_2, options.new_engine(), last.final if last else reference)
+        final = solve(step_2, options.new_engine(), near)
     return TwoSteps(
         step_1=step_1,
         reference=reference,

@@ -4,17 +4,16 @@ Blocks leave a resource near its curve, not on it, and on a proxy curve that ris
 near is not enough. Each step here moves the duals so that the units' response to their prices closes the gap
 in the equations. Flat stretches are given a minute slope about the last point, so that their response is
 defined; the point is then moved and the process repeated until the slope has no effect.
-
-One step gets past about one corner. So while many resources have gaps in their own equations, each takes steps apart.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from sced.basics.arrays import Floats, Ints, Mask
-from sced.solver.directions import joint_direction, own_direction
-from sced.solver.line_search import Wishes, step_lengths
+from sced.basics.arrays import Floats, Mask
+from sced.solver.direction import newton_direction
+from sced.solver.line_search import Wishes, step_length
 from sced.solver.matrix import Matrix
 from sced.solver.program import Answer
 from sced.solver.standard_form import AT_CORNER_MW, StandardForm
@@ -31,14 +30,21 @@ class Precision(NamedTuple):
 _ADDED_SLOPE = 1e-8
 # Rows that differ by a shift factor of a billionth cannot be met to the first precision; the second is for them.
 _PRECISIONS = (Precision(1e-9, 1e-10), Precision(AT_CORNER_MW / 5, 1e-6))
-# Steps apart can undo joint ones for ever, so they are taken only for many resources, and only so often.
-_MANY_RESOURCES = 4
-_STEPS_APART = 30
 # Duals that nothing depends on can drift along with a long step, and cost precision. A step at most doubles them.
 _FIRST_REACH = 1e4
+_FEW_STEPS = 10
+# A gap this small that a few more steps do not close is rounding in the steps themselves.
+_NEARLY_MET_MW = 3e-8
 
 
-def finish(form: StandardForm, start: Answer, steps: int) -> Answer | None:
+def quick_finish(form: StandardForm, start: Answer) -> Answer | None:
+    """The optimum, if it is a few steps away."""
+    return finish(form, start, _FEW_STEPS, _PRECISIONS[:1])
+
+
+def finish(
+    form: StandardForm, start: Answer, steps: int, precisions: Sequence[Precision] = _PRECISIONS
+) -> Answer | None:
     """The optimum, or None if that many steps do not reach it.
 
     Rows that are not at a limit keep their price and are left out, until the answer moves one past a limit.
@@ -49,7 +55,7 @@ def finish(form: StandardForm, start: Answer, steps: int) -> Answer | None:
     priced[form.islands] = True
     answer = Answer(start.mw, np.where(priced, start.duals, last))
     while True:
-        attempts = (_newton(form, priced, answer, steps, precision) for precision in _PRECISIONS)
+        attempts = (_newton(form, priced, answer, steps, precision) for precision in precisions)
         if not (found := next(filter(None, attempts), None)):
             return None
         crossed = ~priced & (slacks.off_curve(form.slack_mw(found.mw), found.duals, AT_CORNER_MW) > 0)
@@ -64,23 +70,21 @@ def _newton(form: StandardForm, priced: Mask, start: Answer, steps: int, precisi
     supply, matrix = Supply.joined(form.variables, form.slacks.only(priced)), form.matrix.with_equations(priced)
     mw = np.append(start.mw, form.slack_mw(start.mw)[priced]).clip(supply.low_mw, supply.high_mw)
     duals = start.duals.copy()
-    precision, steps_apart = precision._replace(mw=precision.mw + 1e-14 * abs(mw).sum()), _STEPS_APART
+    precision = precision._replace(mw=precision.mw + 1e-14 * abs(mw).sum())
     for centring in range(1, steps + 1):
         wishes = _wishes(supply, mw, np.append(form.matrix.prices(duals), duals[priced]))
         gap_before_mw = form.target[priced] - matrix.times(mw[:count]) - mw[count:]
+        nearly_met = 0
         while True:
             move_mw = supply.total(np.minimum(np.maximum(wishes.mw, wishes.low_mw), wishes.high_mw))
             gap_mw = gap_before_mw - matrix.times(move_mw[:count]) - move_mw[count:]
-            if abs(gap_mw).max() <= precision.mw:
+            worst_mw = abs(gap_mw).max()
+            nearly_met += worst_mw <= _NEARLY_MET_MW
+            if worst_mw <= precision.mw or nearly_met > _FEW_STEPS:
                 break
-            apart = np.unique(matrix.owner[abs(gap_mw[: matrix.own_count]) > 10 * AT_CORNER_MW])
-            if len(apart) < _MANY_RESOURCES or (steps_apart := steps_apart - 1) < 0:
-                apart, steps = apart[:0], steps - 1
-            if steps < 0:
+            if (steps := steps - 1) < 0:
                 return None
-            duals[priced] += _step(
-                supply, matrix, wishes, gap_mw, precision=precision, apart=apart, reach=_FIRST_REACH + abs(duals).max()
-            )
+            duals[priced] += _step(supply, matrix, wishes, gap_mw, precision, reach=_FIRST_REACH + abs(duals).max())
         mw = (mw + move_mw).clip(supply.low_mw, supply.high_mw)
         # Offers a hair apart trade MW slowly for ever; after a few rounds they count as tied.
         if _ADDED_SLOPE * abs(move_mw).max() <= form.price_tolerance(duals) / (500 if centring < 5 else 4):
@@ -96,31 +100,12 @@ def _wishes(supply: Supply, mw: Floats, prices: Floats) -> Wishes:
     return Wishes(wish_mw, supply.start_mw - nearest_mw, supply.end_mw - nearest_mw, response)
 
 
-def _step(
-    supply: Supply, matrix: Matrix, wishes: Wishes, gap_mw: Floats, *, precision: Precision, apart: Ints, reach: float
-) -> Floats:
-    """The change in the duals: of all equations together, or else of the resources in `apart`, each on its own.
-
-    The wishes follow it in place, more precisely than the duals could give them.
-    """
+def _step(supply: Supply, matrix: Matrix, wishes: Wishes, gap_mw: Floats, precision: Precision, reach: float) -> Floats:
+    """The change in the duals. The wishes follow it in place, more precisely than the duals could give them."""
+    elasticity = supply.total(wishes.response * ((wishes.mw > wishes.low_mw) & (wishes.mw < wishes.high_mw)))
     count = supply.count - len(gap_mw)
-    inside = np.flatnonzero((wishes.mw > wishes.low_mw) & (wishes.mw < wishes.high_mw))
-    by_unit = np.bincount(supply.unit[inside], wishes.response[inside], supply.count)
-    elasticities = by_unit[:count], by_unit[count:] + precision.damping
-    group = np.zeros(supply.count, np.intp)
-    if len(apart):
-        number = np.zeros(matrix.owner[-1] + 2, np.intp)
-        number[apart] = 1 + np.arange(len(apart))
-        group[: count + matrix.own_count] = number[np.append(matrix.variable_owner(), matrix.owner)]
-        direction = own_direction(matrix, *elasticities, gap_mw, group[count:] > 0)
-    else:
-        direction = joint_direction(matrix, *elasticities, gap_mw)
-
-    gain = np.bincount(group[count:], direction * gap_mw)
-    size = np.full(len(gain), 1e-300)
-    np.maximum.at(size, group[count:], abs(direction))
-    price_change = np.append(matrix.prices(direction), direction)
-    length = step_lengths(gain, 0.1 * precision.mw * size, price_change[supply.unit], group[supply.unit], wishes)
-    length = (np.minimum(length * size, reach) / size)[group]
-    wishes.mw[:] += (length * price_change)[supply.unit] * wishes.response
-    return length[count:] * direction
+    direction = newton_direction(matrix, elasticity[:count], elasticity[count:] + precision.damping, gap_mw)
+    price_change, size = np.append(matrix.prices(direction), direction)[supply.unit], abs(direction).max()
+    length = min(step_length(float(direction @ gap_mw), 0.1 * precision.mw * size, price_change, wishes), reach / size)
+    wishes.mw[:] += length * price_change * wishes.response
+    return length * direction

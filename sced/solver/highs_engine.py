@@ -6,6 +6,7 @@ from scipy import sparse
 
 from sced.basics.arrays import Floats, Ints
 from sced.basics.errors import SolverError
+from sced.solver.awards import Awards
 from sced.solver.program import Answer, Program
 
 _OPTIONS: dict[str, bool | str | float] = {
@@ -22,11 +23,13 @@ class HighsEngine:
         self._highs = highspy.Highs()
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
-        self._block_columns = np.zeros(0, np.int32)
-        self._rows = 0
+        self._awards: Awards | None = None
+        self._block_columns, self._rows = np.zeros(0, np.int32), 0
 
     def solve(self, program: Program) -> Answer:
-        if not self._highs.getNumRow():
+        if program.awards is not self._awards:
+            self._highs.clearModel()
+            self._awards, self._block_columns, self._rows = program.awards, np.zeros(0, np.int32), 0
             self._add_awards(program)
             self._add_balance(program)
         self._add_rows(program)

@@ -1,12 +1,14 @@
 """One dispatch: solve on coarse blocks, add violated constraints, cut the curves at the prices, repeat."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from sced.basics.arrays import Floats, Ints
+from sced.basics.arrays import Ints
 from sced.basics.errors import SolverError
 from sced.solver.awards import Awards
-from sced.solver.blocks import Blocks
-from sced.solver.finish import finish
+from sced.solver.finish import finish, quick_finish
+from sced.solver.interior import interior_point
 from sced.solver.prices import choose_prices
 from sced.solver.problem import Dispatch, DispatchProblem
 from sced.solver.program import Answer, Engine
@@ -14,35 +16,62 @@ from sced.solver.screening import pool_repeats, reached, worst_missing
 from sced.solver.standard_form import AT_CORNER_MW, StandardForm
 from sced.solver.supply import Supply
 from sced.solver.ties import break_ties
+from sced.solver.warm_start import expected_prices, first_blocks, same_run_answer
 
 ON_CURVE = 1e-4
 _ROUNDS = 200
-_FIRST_CUTS = (-0.3, -0.05, 0.0, 0.05, 0.3)
+_FEW_ROWS = 8
+_NEAR_SHARE_OF_MCPC = 0.1
 
 
 def solve(problem: DispatchProblem, engine: Engine, near: Dispatch | None = None) -> Dispatch:
     """The least-cost dispatch, proved optimal. `near` only makes it quicker to find."""
-    awards, resources = awards_of(problem), problem.supply.count
-    variables = Supply.joined(problem.supply, awards.variables)
+    reserves = problem.reserves
+    if reserves is None or near is None or not 0 < len(near.mcpc) == reserves.demand.resource.max(initial=-1) + 1:
+        return _solved(problem, engine, near)
+    # Most offers of reserves, and most of each demand curve, are far from the price and can be left out.
+    low, high = near.mcpc, near.mcpc
+    while True:
+        margin = _NEAR_SHARE_OF_MCPC * (abs(near.mcpc) + 1)
+        low, high = np.minimum(low, near.mcpc - margin), np.maximum(high, near.mcpc + margin)
+        fewer, kept = reserves.priced_between(low, high)
+        same_offers = len(near.award_mw) == len(kept)
+        found = _solved(
+            replace(problem, reserves=fewer),
+            engine,
+            near._replace(award_mw=near.award_mw[kept]) if same_offers else near,
+        )
+        near = found._replace(award_mw=np.bincount(np.flatnonzero(kept), found.award_mw, len(kept)).astype(float))
+        if ((near.mcpc > low + ON_CURVE) & (near.mcpc < high - ON_CURVE)).all():
+            return near
+
+
+def _solved(problem: DispatchProblem, engine: Engine, near: Dispatch | None) -> Dispatch:
+    awards = awards_of(problem)
+    variables, unmitigated = (Supply.joined(own, awards.variables) for own in (problem.supply, problem.unmitigated))
     keys = np.zeros(0, np.intp) if near is None else near.keys[problem.penalty(near.keys) > 0]
     rows = problem.side_rows.extended(problem.rows(keys))
-    blocks = first_blocks(variables, expected_prices(problem, awards, near))
-    failed_finishes = 0
+    blocks, failed_finishes = first_blocks(variables, expected_prices(problem, awards, near)), 0
+    # With reserves the linear program's work is to find the constraints, and an earlier dispatch has done that.
+    needs_program = not (awards.matrix.own_count and near)
+    guess = None if needs_program or near is None else same_run_answer(problem, awards, near)
     for _ in range(_ROUNDS):
-        answer = engine.solve(blocks.program(awards, problem.balance, rows))
-        form = StandardForm.of(variables, awards, problem.balance, rows)
-        found = reached(problem, answer.mw[:resources])
-        new = worst_missing(problem, found, found.excess_mw > AT_CORNER_MW, keys)
-        if not len(new) and (optimum := finish(form, answer, 40 * 2 ** min(failed_finishes, 5))):
-            answer = Answer(
-                break_ties(form, optimum, Supply.joined(problem.unmitigated, awards.variables)), optimum.duals
-            )
-            answer, new = _priced(problem, form, answer, keys)
+        form, start, new = StandardForm.of(variables, awards, problem.balance, rows), None, keys[:0]
+        if needs_program:
+            start = engine.solve(blocks.program(awards, problem.balance, rows))
+            found = reached(problem, start.mw[: problem.supply.count])
+            new = worst_missing(problem, found, found.excess_mw > AT_CORNER_MW, keys)
+        optimum = None if len(new) else _optimum(form, guess, start, 40 * 2 ** min(failed_finishes, 5))
+        if optimum:
+            answer, new = _priced(problem, form, Answer(break_ties(form, optimum, unmitigated), optimum.duals), keys)
             if not len(new):
                 return _proved(problem, form, awards, answer, keys)
+        if start:
+            prices = form.matrix.prices(start.duals)
+            blocks.cut(variables.output_at(prices - ON_CURVE / 2), variables.output_at(prices + ON_CURVE / 2))
         failed_finishes += not len(new)
-        prices = form.matrix.prices(answer.duals)
-        blocks.cut(variables.output_at(prices - ON_CURVE / 2), variables.output_at(prices + ON_CURVE / 2))
+        needs_program = needs_program or not 0 < len(new) <= _FEW_ROWS
+        guess = None
         keys, rows = np.append(keys, new), rows.extended(problem.rows(new))
     raise SolverError(f"the dispatch did not converge in {_ROUNDS} rounds")
 
@@ -51,28 +80,12 @@ def awards_of(problem: DispatchProblem) -> Awards:
     return Awards.of(problem.reserves, problem.supply.low_mw, problem.supply.high_mw)
 
 
-def first_blocks(variables: Supply, prices: Floats) -> Blocks:
-    """Small blocks near the expected prices, and one large one on either side of them."""
-    blocks = Blocks(variables)
-    blocks.cut(*(variables.output_at(prices + share * (abs(prices) + 1)) for share in _FIRST_CUTS))
-    return blocks
-
-
-def expected_prices(problem: DispatchProblem, awards: Awards, near: Dispatch | None) -> Floats:
-    """For each variable. An offer of reserves is flat, so it is one block at any price."""
-    energy = _merit_order_price(problem) if near is None else near.curve_price
-    mcpc = near.mcpc if near is not None and len(near.mcpc) == awards.services else np.zeros(awards.services)
-    return np.concatenate([energy, np.zeros(awards.offers), mcpc])
-
-
-def _merit_order_price(problem: DispatchProblem) -> Floats:
-    """Roughly the one price that meets demand with no network."""
-    supply = problem.supply
-    prices = np.append((supply.start_price + supply.end_price) / 2, supply.end_price.max(initial=0))
-    order = np.argsort(prices[:-1])
-    needed_mw = problem.balance.demand_mw.sum() - supply.low_mw.sum()
-    marginal = np.searchsorted(supply.width_mw[order].cumsum(), needed_mw)
-    return np.full(supply.count, prices[np.append(order, -1)[marginal]])
+def _optimum(form: StandardForm, guess: Answer | None, start: Answer | None, steps: int) -> Answer | None:
+    """The finish, from an interior point where resources have limits of their own."""
+    if guess and (optimum := quick_finish(form, guess)):
+        return optimum
+    inside = interior_point(form) if form.matrix.own_count else None
+    return (inside and finish(form, inside, steps)) or (start and finish(form, start, steps))
 
 
 def _priced(problem: DispatchProblem, form: StandardForm, optimum: Answer, keys: Ints) -> tuple[Answer, Ints]:

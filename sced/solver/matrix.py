@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csc_array, csr_array, vstack
 
 from sced.basics.arrays import Floats, Ints, Mask
 
@@ -50,6 +51,10 @@ class Matrix(NamedTuple):
         if self.own_count:
             prices += np.bincount(self.variable, self.value * duals[self.equation], len(prices))
         return prices
+
+    def sparse(self) -> csc_array:
+        own = csr_array((self.value, (self.equation, self.variable)), (self.own_count, self.shared.shape[1]))
+        return vstack([own, csr_array(self.shared)], "csr").tocsc()
 
     def with_equations(self, kept: Mask) -> Matrix:
         own, entries = kept[: self.own_count], kept[self.equation]

@@ -14,6 +14,7 @@ from sced.solver.problem import Dispatch, DispatchProblem
 from sced.solver.program import Answer, Program, Rows
 from sced.solver.reserves import AwardLimits
 from sced.solver.supply import Supply
+from sced.solver.warm_start import expected_prices, first_blocks
 
 # A user's constraint is meant to hold at any cost. If even this cannot buy it, the run fails.
 SIDE_PENALTY = 1e8
@@ -122,8 +123,11 @@ def _taken_mw(model: Any, program: Program, variable: int) -> Any:
 def model_around(problem: DispatchProblem, dispatch: Dispatch, resources: Sequence[str]) -> pyo.ConcreteModel:
     """A finished dispatch as a model that gives the same answer when it is solved."""
     awards, grid = loop.awards_of(problem), problem.grid.grid
-    variables, prices = Supply.joined(problem.supply, awards.variables), loop.expected_prices(problem, awards, dispatch)
-    blocks = loop.first_blocks(variables, prices)
+    variables, prices = (
+        Supply.joined(problem.supply, awards.variables),
+        expected_prices(problem, awards, dispatch),
+    )
+    blocks = first_blocks(variables, prices)
     blocks.cut(*(variables.output_at(prices + side) for side in (-loop.ON_CURVE, loop.ON_CURVE)))
     blocks.cut_at_corners()
     loaded, _ = grid.loaded(problem.grid.flows(dispatch.output_mw), _NEAR_LIMIT, 0.0, problem.watched)

@@ -2,12 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
 from scipy import sparse
 
-from sced.basics.arrays import Floats, Ints
+from sced.basics.arrays import Floats, Ints, Mask
 from sced.model.curve_set import CurveSet
 
 SYSTEM = -1
+_FAR_POINTS_APART = 64
 
 
 class AwardLimits(NamedTuple):
@@ -38,3 +40,35 @@ class Reserves(NamedTuple):
     demand: CurveSet
     """A falling curve for each service, whose position stands in `resource`. Nothing is bought past its end."""
     limits: list[AwardLimits]
+
+    def priced_between(self, low: Floats, high: Floats) -> tuple["Reserves", Mask]:
+        """A smaller market, and the offers in it. It clears the same if each MCPC lies strictly between these prices.
+
+        Dearer offers are left out, and demand curves are thinned away from those prices.
+        """
+        kept = self.price <= high[self.service]
+        service, mw, price = self.demand.resource, self.demand.mw, self.demand.price
+        needed = np.arange(len(mw)) % _FAR_POINTS_APART == 0
+        between = (price[1:] <= high[service[1:]]) & (price[:-1] >= low[service[1:]])
+        joins = between | (np.diff(service) != 0)
+        needed[1:] |= joins
+        needed[:-1] |= joins
+        needed[-1] = True
+        fewer = Reserves(
+            resource=self.resource[kept],
+            service=self.service[kept],
+            mw=self.mw[kept],
+            price=self.price[kept],
+            demand=CurveSet(service[needed], mw[needed], price[needed]),
+            limits=[limits._replace(weights=_columns(limits.weights, kept)) for limits in self.limits],
+        )
+        return fewer, kept
+
+
+def _columns(weights: sparse.csr_array, kept: Mask) -> sparse.csr_array:
+    """As `weights[:, kept]`, which is several times slower."""
+    entries, position = kept[weights.indices], kept.cumsum() - 1
+    starts = np.append(0, entries.cumsum())[weights.indptr]
+    return sparse.csr_array(
+        (weights.data[entries], position[weights.indices[entries]], starts), (len(starts) - 1, kept.sum())
+    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -87,6 +87,12 @@ class Supply:
             end_mw=end_mw[kept],
             start_price=price[kept],
             slope=self.slope[kept],
+        )
+
+    def segments(self, kept: Mask) -> Supply:
+        """Only these segments, which may leave gaps in the units' ranges."""
+        return replace(
+            self, **{name: getattr(self, name)[kept] for name in ("unit", "start_mw", "end_mw", "start_price", "slope")}
         )
 
     def only(self, units: Mask) -> Supply:

@@ -6,12 +6,14 @@ Each rule is a dispatch of its own: the tied units, within their tied ranges, at
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from sced.basics.arrays import Floats, Mask
 from sced.basics.errors import SolverError
-from sced.solver.finish import finish
+from sced.solver.finish import finish, quick_finish
+from sced.solver.interior import interior_point
 from sced.solver.matrix import NEGLIGIBLE, Matrix
 from sced.solver.program import Answer
 from sced.solver.standard_form import AT_CORNER_MW, StandardForm
@@ -23,35 +25,63 @@ _PLAY_MW = AT_CORNER_MW / 5
 
 def break_ties(form: StandardForm, optimum: Answer, unmitigated: Supply) -> Floats:
     """The values of the variables that the tie rules choose. `unmitigated` has a curve for each."""
-    original, first_duals, mw = form, optimum.duals, optimum.mw.copy()
-    free = np.ones(len(mw), bool)
+    mw, tie = optimum.mw.copy(), _tie(form, optimum, np.ones(len(optimum.mw), bool))
     shortage = np.arange(len(mw)) >= len(mw) - len(form.target[form.services])
-    for rule in ("offers before penalties", "lower offer", "pro rata"):
-        tolerance, slack_mw = form.price_tolerance(optimum.duals), form.slack_mw(optimum.mw)
-        tied = _tied_ranges(form.variables, optimum.mw, form.matrix.prices(optimum.duals), tolerance)
-        slacks = _tied_ranges(form.slacks, slack_mw, optimum.duals, tolerance)
-        movable = tied.high_mw > tied.low_mw
-        if _only_one_dispatch(form.matrix, slacks.high_mw == slacks.low_mw, movable):
-            break
-        free[free] = movable
-        tied, matrix = tied.only(movable), form.matrix.with_variables(movable)
-        target = matrix.times(mw[free]) + slack_mw
-        start = Answer(mw[free], np.zeros(len(target)))
-        if rule == "offers before penalties":
-            variables, slacks = _flat(tied, shortage[free]), original.slacks.between(slacks.low_mw, slacks.high_mw)
-            slacks = replace(slacks, start_price=np.sign(slacks.start_price))
-        elif rule == "lower offer":
-            variables, slacks = unmitigated.only(free).between(tied.low_mw, tied.high_mw), _flat(slacks)
-            start = Answer(mw[free], first_duals)
-        else:
-            variables, slacks = _flat(tied), _flat(slacks)
-            variables = replace(variables, slope=1 / variables.width_mw)
-        form = form._replace(variables=variables, slacks=slacks, matrix=matrix, target=target)
-        chosen = finish(form, start, _STEPS) or finish(_loosened(form), start, _STEPS)
-        if chosen is None:
-            raise SolverError(f"the tie rule '{rule}' did not converge")
-        optimum, mw[free] = chosen, chosen.mw
+    if tie and (shortage[tie.free].any() or tie.form.slacks.start_price.any()):
+        signs = replace(tie.form.slacks, start_price=np.sign(tie.form.slacks.start_price))
+        tie = _settled(tie, mw, _flat(tie.form.variables, shortage[tie.free]), signs, rule="offers before penalties")
+    if tie:
+        tied = tie.form.variables
+        offers = unmitigated.only(tie.free).between(tied.low_mw, tied.high_mw)
+        if not (np.array_equal(offers.start_price, tied.start_price) and np.array_equal(offers.slope, tied.slope)):
+            tie = _settled(tie, mw, offers, _flat(tie.form.slacks), rule="lower offer")
+    if tie:
+        shares = _flat(tie.form.variables)
+        mw[tie.free] = _solved(
+            tie.form._replace(variables=replace(shares, slope=1 / shares.width_mw), slacks=_flat(tie.form.slacks)),
+            mw[tie.free],
+            "pro rata",
+        ).mw
     return mw
+
+
+class _Tie(NamedTuple):
+    """The variables that can move at no cost, and a form that holds them and the slacks to their tied ranges."""
+
+    free: Mask
+    form: StandardForm
+
+
+def _tie(form: StandardForm, optimum: Answer, among: Mask) -> _Tie | None:
+    """None if there is only one dispatch. `among` marks the form's variables in the whole dispatch."""
+    tolerance, slack_mw = form.price_tolerance(optimum.duals), form.slack_mw(optimum.mw)
+    tied = _tied_ranges(form.variables, optimum.mw, form.matrix.prices(optimum.duals), tolerance)
+    slacks = _tied_ranges(form.slacks, slack_mw, optimum.duals, tolerance)
+    movable, free = tied.high_mw > tied.low_mw, among.copy()
+    if _only_one_dispatch(form.matrix, slacks.high_mw == slacks.low_mw, movable):
+        return None
+    free[among], matrix = movable, form.matrix.with_variables(movable)
+    target = matrix.times(optimum.mw[movable]) + slack_mw
+    return _Tie(free, form._replace(variables=tied.only(movable), slacks=slacks, matrix=matrix, target=target))
+
+
+def _settled(tie: _Tie, mw: Floats, variables: Supply, slacks: Supply, rule: str) -> _Tie | None:
+    """Move `mw` to the least cost on these curves, and return the tie that is left."""
+    form = tie.form._replace(variables=variables, slacks=slacks)
+    chosen = _solved(form, mw[tie.free], rule)
+    mw[tie.free] = chosen.mw
+    return _tie(form, chosen, tie.free)
+
+
+def _solved(form: StandardForm, mw: Floats, rule: str) -> Answer:
+    start = Answer(mw, np.zeros(len(form.target)))
+    chosen = quick_finish(form, start) if form.matrix.own_count else finish(form, start, _STEPS)
+    if chosen is None:
+        start = interior_point(form) or start
+        chosen = finish(form, start, _STEPS) or finish(_loosened(form), start, _STEPS)
+    if chosen is None:
+        raise SolverError(f"the tie rule '{rule}' did not converge")
+    return chosen
 
 
 def _loosened(form: StandardForm) -> StandardForm:

@@ -39,7 +39,7 @@ def best_trades(at_limit: Matrix, trading: Mask, cost_down: Floats, cost_up: Flo
     up_mw, down_mw = np.split(found.x, 2)
     return Trades(
         moves=sparse.csr_array((up_mw - down_mw, (resource, variables)), (resource.max() + 1, len(trading))),
-        gain=-np.bincount(np.tile(resource, 2), cost * found.x),
+        gain=np.bincount(np.tile(resource, 2), -cost * found.x).astype(float),
         equations=equations,
         duals=-found.ineqlin.marginals,
     )

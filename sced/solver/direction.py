@@ -1,4 +1,4 @@
-"""Newton's directions: the change in the duals that closes the gaps in the equations if no unit meets a corner.
+"""Newton's direction: the change in the duals that closes the gaps in the equations if no unit meets a corner.
 
 A unit's elasticity is the MW that it moves for each dollar. Elasticities span many orders of magnitude, so the
 normal equations are factorised without forming them.
@@ -7,33 +7,21 @@ normal equations are factorised without forming them.
 import numpy as np
 from scipy.linalg.lapack import dgeqrf, dpotrs
 
-from sced.basics.arrays import Floats, Mask
+from sced.basics.arrays import Floats
 from sced.solver.matrix import Groups, Matrix
 
 
-def own_direction(matrix: Matrix, elasticity: Floats, slack_elasticity: Floats, gap_mw: Floats, open_: Mask) -> Floats:
-    """For each resource's `open_` equations, with the shared duals left as they are."""
-    direction = np.zeros(len(gap_mw))
-    own = np.flatnonzero(open_)
-    direction[own] = gap_mw[own] / slack_elasticity[own]
-    if groups := matrix.groups(open_[matrix.equation] & (elasticity[matrix.variable] > 0)):
-        real = groups.equations >= 0
-        triangle = np.linalg.qr(_roots(groups, elasticity, slack_elasticity), "r")
-        halfway = np.linalg.solve(triangle.transpose(0, 2, 1), (gap_mw[groups.equations] * real)[:, :, None])
-        direction[groups.equations[real]] = np.linalg.solve(triangle, halfway)[:, :, 0][real]
-    return direction
-
-
-def joint_direction(matrix: Matrix, elasticity: Floats, slack_elasticity: Floats, gap_mw: Floats) -> Floats:
-    """For all the equations. Each resource's own are eliminated first, which leaves a small dense system."""
+def newton_direction(matrix: Matrix, elasticity: Floats, slack_elasticity: Floats, gap_mw: Floats) -> Floats:
+    """Each resource's own equations are eliminated first, which leaves a small dense system."""
     own, direction, alone = matrix.own_count, gap_mw / slack_elasticity, elasticity > 0
     shared_gap_mw = gap_mw[own:]
     roots = [np.diag(np.sqrt(slack_elasticity[own:]))]
     if groups := matrix.groups(alone[matrix.variable]):
         variables, equations = groups.variables.shape[1], groups.equations.shape[1]
         alone[groups.variables[groups.variables >= 0]] = False
-        rotation, triangle = np.linalg.qr(_roots(groups, elasticity, slack_elasticity), "complete")
-        weighted = matrix.shared.T[groups.variables] * _root_elasticity(groups, elasticity)
+        root_elasticity = np.sqrt(elasticity[groups.variables] * (groups.variables >= 0))[:, :, None]
+        rotation, triangle = np.linalg.qr(_roots(groups, root_elasticity, slack_elasticity), "complete")
+        weighted = matrix.shared.T[groups.variables] * root_elasticity
         rotated = rotation[:, :variables].transpose(0, 2, 1) @ weighted
         real, triangle, coupling = groups.equations >= 0, triangle[:, :equations], rotated[:, :equations]
         halfway = np.linalg.solve(triangle.transpose(0, 2, 1), (gap_mw[groups.equations] * real)[:, :, None])
@@ -48,11 +36,7 @@ def joint_direction(matrix: Matrix, elasticity: Floats, slack_elasticity: Floats
     return direction
 
 
-def _root_elasticity(groups: Groups, elasticity: Floats) -> Floats:
-    return np.sqrt(elasticity[groups.variables] * (groups.variables >= 0))[:, :, None]
-
-
-def _roots(groups: Groups, elasticity: Floats, slack_elasticity: Floats) -> Floats:
+def _roots(groups: Groups, root_elasticity: Floats, slack_elasticity: Floats) -> Floats:
     """For each group, the matrix whose square is its normal equations."""
     slacks = np.sqrt(slack_elasticity[groups.equations])[:, :, None] * np.eye(groups.equations.shape[1])
-    return np.concatenate([groups.values * _root_elasticity(groups, elasticity), slacks], axis=1)
+    return np.concatenate([groups.values * root_elasticity, slacks], axis=1)
