@@ -72,8 +72,9 @@ class Caps:
         rules = self._rules
         mws, rates = zip(*self._heat_rates[unit.resource], strict=True)
         heat_rates = tuple(zip(mws, accumulate(rates, max), strict=True))
-        if fuel < 0:
-            heat_rates = ((unit.lsl_mw, price_on(heat_rates, unit.lsl_mw, "left")),)
+        # The cap is held flat outside LSL to HSL. At a negative fuel price it would fall, so it stays as at LSL.
+        bends_mw = [unit.lsl_mw, *(mw for mw in mws if unit.lsl_mw < mw < unit.hsl_mw), unit.hsl_mw]
+        heat_rates = tuple((mw, price_on(heat_rates, mw, "left")) for mw in (bends_mw if fuel >= 0 else bends_mw[:1]))
         vom = unit.vom
         if unit.quick_start_cost is not None and unit.hsl_mw > 0:
             vom += unit.quick_start_cost / (rules.quick_start_hsl_share * unit.hsl_mw * unit.quick_start_hours)

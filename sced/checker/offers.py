@@ -72,6 +72,8 @@ def valid_offers(unit: Unit, in_force: list[Offer], swcap: float, rules: Rules) 
     own = [offer for offer in in_force if unit.qse is None or offer.qse in (None, unit.qse)]
     latest = {offer.curve: offer for offer in reversed(own)}
     valid = {curve: offer for curve, offer in latest.items() if _is_valid(offer.points, unit, swcap, rules)}
+    if not unit.dsr or unit.output_schedule_mw is None:
+        valid = {curve: offer for curve, offer in valid.items() if curve == "energy"}
     if has_both_curves(unit, valid) and _curves_cross(valid, schedule_within_limits(unit, unit.output_schedule_mw)):
         del valid["inc"], valid["dec"]
     return valid, len(valid) < len(latest) or len(own) < len(in_force)

@@ -41,16 +41,26 @@ class Settlement:
         hubs = [price[buses].mean() for buses in self._hubs.values()]
         weight = run.load_mw.clip(0)
         zones = [np.average(price[at], weights=weight[at] if weight[at].any() else None) for at in self._zones.values()]
-        prices = np.concatenate([price, hubs, zones, [np.mean(hubs)] if hubs else []])
+        prices = np.concatenate(
+            [
+                price,
+                hubs,
+                zones,
+            ]
+        )
         for start, minutes in _intervals(run.moment.time, run.moment.minutes):
             total, so_far = self._open.get(start, (0.0, 0.0))
             self._open[start] = total + prices * minutes, so_far + minutes
 
     def open_intervals(self) -> list[Settled]:
         return [
-            Settled(start, np.maximum(total / minutes, self._floor), minutes)
-            for start, (total, minutes) in self._open.items()
+            Settled(start, self._posted(total / minutes), minutes) for start, (total, minutes) in self._open.items()
         ]
+
+    def _posted(self, means: Floats) -> Floats:
+        """Floored, and then followed by the hub average."""
+        prices, first_hub = np.maximum(means, self._floor), len(self._points["node"])
+        return np.append(prices, prices[first_hub : first_hub + len(self._hubs)].mean()) if self._hubs else prices
 
     def close(self, next_time: Any) -> list[Settled]:
         """The intervals that end by the next run's time. With no next run, all of them."""
