@@ -75,7 +75,11 @@ class Timetable:
         self._first_mw = cell_values(case.resources.telemetered_mw)
         self._later_mw = cell_values(case.resources.telemetered_mw.where(case.resources.category == "load"))
         self._first_soc_mwh = {at: mwh for at, mwh in enumerate(cell_values(case.resources.soc_mwh)) if mwh is not None}
-        self._telemetry = case.telemetry.drop(columns="interval").dropna(axis="columns", how="all")
+        telemetry = case.telemetry.drop(columns="interval").dropna(axis="columns", how="all")
+        self._telemetry = {
+            name: column.to_numpy() if column.dtype == float else np.array(cell_values(column), object)
+            for name, column in telemetry.items()
+        }
         self._telemetry_rows = case.telemetry.groupby("interval").indices if len(case.telemetry) else {}
         self._intervals = {row.pop("interval"): row for row in _filled_rows(case.intervals)}
         self._overrides: dict[pd.Timestamp | None, dict[int, dict[str, Any]]] = {}
@@ -110,7 +114,7 @@ class Timetable:
         standing_mw = list(self._later_mw if run else self._first_mw)
         soc_mwh = {} if run else dict(self._first_soc_mwh)
         if time in self._telemetry_rows:
-            for row in _filled_rows(self._telemetry.take(self._telemetry_rows[time])):
+            for row in self._telemetry_at(time):
                 at = self._position[row.pop("resource")]
                 standing_mw[at] = row.pop("telemetered_mw", standing_mw[at])
                 if "soc_mwh" in row:
@@ -134,6 +138,18 @@ class Timetable:
             soc_mwh=soc_mwh,
             **fuel | self._intervals.get(time, {}),
         )
+
+    def _telemetry_at(self, time: pd.Timestamp) -> list[dict[str, Any]]:
+        """Each row's cells that are not blank, which is None or, for a number, unequal to itself."""
+        columns = (column[self._telemetry_rows[time]].tolist() for column in self._telemetry.values())
+        return [
+            {
+                name: value
+                for name, value in zip(self._telemetry, row, strict=True)
+                if value is not None and value == value
+            }
+            for row in zip(*columns, strict=True)
+        ]
 
     def _overrides_at(self, time: pd.Timestamp | None) -> dict[int, dict[str, Any]]:
         """A run's override changes only what it gives; the rest of a standing one stays."""

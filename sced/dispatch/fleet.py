@@ -89,6 +89,9 @@ class FleetBuilder:
         self._heat_rates = [heat_rates.get(name, ()) for name in names]
         self._rules: Rules | None = None
         self._built: dict[int, tuple[tuple, ResourceCurves]] = {}
+        self._surroundings: tuple = ()
+        self._steady: dict[int, tuple[Resource, ResourceCurves]] = {}
+        """Curves that stand for as long as the resource's row, the rules and the fuel prices do."""
 
     @cached_property
     def _markets(self) -> ReserveMarkets:
@@ -104,8 +107,10 @@ class FleetBuilder:
     ) -> Fleet:
         """A resource without telemetry starts from its last base point, and with the charge that this left it."""
         soc_mwh = dict(last_soc_mwh or {}) | conditions.soc_mwh
-        if rules != self._rules:
+        if rules is not self._rules and rules != self._rules:
             self._rules, self._built = rules, {}
+        if (surroundings := (rules, conditions.fip, conditions.fop, soc_mwh.keys())) != self._surroundings:
+            self._surroundings, self._steady = surroundings, {}
         fleet, limits_mw, schedules_mw, findings = [], [], dict(default_schedules_mw or {}), Findings()
         for at, (resource, output_mw) in enumerate(zip(conditions.resources, conditions.telemetered_mw, strict=True)):
             minutes = rules.run_minutes
@@ -113,6 +118,17 @@ class FleetBuilder:
                 output_mw, minutes = last_mw[at], conditions.minutes_since_last
             manual = _manual_limits(conditions, at, findings) if at in conditions.overrides else NO_OVERRIDE
             limits = dispatch_limits(resource, output_mw, minutes, manual)
+            steady = self._steady.get(at)
+            if (
+                steady
+                and steady[0] is resource
+                and at not in schedules_mw
+                and resource.lsl_mw <= limits[0]
+                and limits[1] <= resource.hsl_mw
+            ):
+                fleet.append(steady[1])
+                limits_mw.append(limits)
+                continue
             schedule_mw = output_mw
             if output_mw is not None and held_by_status(resource, rules):
                 schedule_mw = undispatched_output(resource, output_mw, minutes)
@@ -129,6 +145,8 @@ class FleetBuilder:
                 schedules_mw.pop(at, None)
             if resource.on_line:
                 self._check(at, curves, output_mw, conditions, rules, findings)
+                if self._is_steady(at, curves, limits, rules) and not findings.problems:
+                    self._steady[at] = resource, curves
             fleet.append(curves)
             limits_mw.append(limits)
         findings.raise_problems()
@@ -172,6 +190,13 @@ class FleetBuilder:
         if built is None or built[0] != inputs or built[1].rule in FROM_TELEMETRY:
             built = self._built[at] = (inputs, resource_curves(CurveInputs(*inputs), output_mw, rules))
         return built[1]
+
+    def _is_steady(self, at: int, curves: ResourceCurves, limits_mw: tuple[float, float], rules: Rules) -> bool:
+        """Whether its offers alone make its curves, whatever the time and its output."""
+        resource = curves.resource
+        within = resource.lsl_mw <= limits_mw[0] and limits_mw[1] <= resource.hsl_mw
+        offered = bool(curves.submitted) and curves.rule not in FROM_TELEMETRY
+        return within and offered and not (self._timed[at] or held_by_status(resource, rules))
 
     def _check(
         self,

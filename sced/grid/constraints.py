@@ -6,6 +6,7 @@ One given as shift factors is an element of its own, whatever contingency its na
 
 from copy import copy
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -21,6 +22,14 @@ _BATCH = 64
 _CACHED_FACTORS = 10_000_000
 
 
+class Terms(NamedTuple):
+    """Some constraints' flows as weighted sums of base-case branch flows, with an entry for each term."""
+
+    row: Ints
+    branch: Ints
+    weight: Floats
+
+
 class Grid:
     """What stays the same from run to run: the factorisation, outage factors and shift factors."""
 
@@ -33,6 +42,7 @@ class Grid:
         element, branch, weight = network.interface_terms
         shape = (len(network.elements), network.branch_count)
         self._weights = sparse.eye_array(*shape, format="csr") + sparse.csr_array((weight, (element, branch)), shape)
+        self._names = network.elements.tolist()
         self.given: Given | None = None
         self._rows: dict[int, tuple[Ints, Floats, Floats]] = {}
 
@@ -69,7 +79,7 @@ class Grid:
     def names(self, keys: Ints) -> tuple[list[str], list[str]]:
         """Each constraint's element and contingency, which is empty for the base case."""
         outages = [self.contingencies.names[at] if at >= 0 else "" for at in self.contingency(keys).tolist()]
-        elements = self.network.elements[self.element(keys)].tolist()
+        elements = [self._names[at] for at in self.element(keys).tolist()]
         for row, at in enumerate(self.given_position(keys).tolist()):
             if at >= 0:
                 elements[row], outages[row] = self.network.given[at]
@@ -117,7 +127,7 @@ class Grid:
         branch, contingency, after_mw = self.contingencies.loaded(flow_mw, share, margin_mw, watched[: len(flow_mw)])
         return np.append(keys, branch + self._count * (contingency + 1)), np.append(base_mw[keys], after_mw)
 
-    def rows(self, keys: Ints) -> tuple[sparse.csr_array, Floats]:
+    def rows(self, keys: Ints) -> tuple[Terms, Floats]:
         """Each constraint's weights on base-case branch flows, and its shift factor at each resource.
 
         These shift factors take each island's first bus as their reference. A given constraint's are zero here.
@@ -127,12 +137,11 @@ class Grid:
         new = np.array([key for key in keys.tolist() if key not in self._rows], np.intp)
         for first in range(0, len(new), _BATCH):
             self._add_rows(new[first : first + _BATCH])
-        shape = (len(keys), self.network.branch_count)
         if not len(keys):
-            return sparse.csr_array(shape), np.zeros((0, len(self.resource_bus)))
+            return Terms(keys, keys, np.zeros(0)), np.zeros((0, len(self.resource_bus)))
         branches, weights, factors = zip(*(self._rows[key] for key in keys.tolist()), strict=True)
-        starts = np.cumsum([0, *map(len, branches)])
-        return sparse.csr_array((np.concatenate(weights), np.concatenate(branches), starts), shape), np.array(factors)
+        row = np.repeat(np.arange(len(keys)), [len(own) for own in branches])
+        return Terms(row, np.concatenate(branches), np.concatenate(weights)), np.array(factors)
 
     def _add_rows(self, keys: Ints) -> None:
         element, contingency = self.element(keys), self.contingency(keys)

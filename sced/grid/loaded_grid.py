@@ -3,7 +3,6 @@
 from copy import copy
 
 import numpy as np
-from scipy import sparse
 
 from sced.basics.arrays import Floats, Ints, Mask
 from sced.grid.constraints import Grid
@@ -30,6 +29,7 @@ class LoadedGrid:
         self.reference = np.where(self.bus_island < 0, 0, weight / self._by_island(weight)[self.bus_island])
         self._branch_island = self.bus_island[grid.network.from_bus].clip(0)
         self._reference_flow = grid.power_flow.flows(self.reference)
+        self._last_flows: tuple[bytes, Floats] | None = None
         self._idle_flow_mw = self.flows(np.zeros(len(on_line)))
 
     def _by_island(self, by_bus: Floats) -> Floats:
@@ -40,11 +40,17 @@ class LoadedGrid:
         changed = copy(self)
         changed.load_mw = self.load_mw + mw * (np.arange(len(self.load_mw)) == bus)
         changed.demand_mw = self._by_island(changed.load_mw)
+        changed._last_flows = None
         changed._idle_flow_mw = changed.flows(np.zeros(len(self.resource_island)))
         return changed
 
     def flows(self, output_mw: Floats) -> Floats:
         """Branch flows, then those of the given constraints, with any shortfall or surplus spread over the loads."""
+        if self._last_flows is None or self._last_flows[0] != output_mw.tobytes():
+            self._last_flows = output_mw.tobytes(), self._flows(output_mw)
+        return self._last_flows[1].copy()
+
+    def _flows(self, output_mw: Floats) -> Floats:
         injection_mw = np.bincount(self.grid.resource_bus, output_mw, len(self.load_mw)) - self.load_mw
         injection_mw -= self.reference * self._by_island(injection_mw)[self.bus_island]
         flow_mw = self.grid.power_flow.flows(injection_mw) + self.grid.power_flow.shifter_flow_mw
@@ -54,17 +60,18 @@ class LoadedGrid:
 
     def rows(self, keys: Ints) -> tuple[Floats, Floats]:
         """Shift factors, constraint by resource, and each constraint's flow with every resource at zero."""
-        weights, factors = self.grid.rows(keys)
-        row, branch = np.repeat(np.arange(len(keys)), np.diff(weights.indptr)), weights.indices
+        if not len(keys):
+            return np.zeros((0, len(self.resource_island))), np.zeros(0)
+        (row, branch, weight), factors = self.grid.rows(keys)
         at_reference = np.zeros((len(keys), self.island_count))
-        np.add.at(at_reference, (row, self._branch_island[branch]), weights.data * self._reference_flow[branch])
+        np.add.at(at_reference, (row, self._branch_island[branch]), weight * self._reference_flow[branch])
         factors -= at_reference[:, self.resource_island]
-        branch_mw, given_mw = np.split(self._idle_flow_mw, [self.grid.network.branch_count])
-        idle_mw, position = weights @ branch_mw, self.grid.given_position(keys)
+        idle_mw = np.bincount(row, weight * self._idle_flow_mw[branch], len(keys)).astype(float)
+        position = self.grid.given_position(keys)
         if self.grid.given and (own := position >= 0).any():
             by_bus = self.grid.given.factors[position[own]].toarray()
             factors[own] = [self._from_reference(row)[self.grid.resource_bus] for row in by_bus]
-            idle_mw[own] = given_mw[position[own]]
+            idle_mw[own] = self._idle_flow_mw[self.grid.network.branch_count + position[own]]
         factors[abs(factors) < _NOISE] = 0
         return factors, idle_mw
 
@@ -73,8 +80,9 @@ class LoadedGrid:
         binding = shadow_price != 0
         if not binding.any():
             return np.zeros(len(self.load_mw))
-        weights = sparse.csr_array(shadow_price[None, binding]) @ self.grid.rows(keys[binding])[0]
-        factors = self.grid.power_flow.shift_factors(weights)[:, 0]
+        row, branch, weight = self.grid.rows(keys[binding])[0]
+        weights = np.bincount(branch, weight * shadow_price[binding][row], self.grid.network.branch_count)
+        factors = self.grid.power_flow.shift_factors(weights[None, :])[:, 0]
         if self.grid.given:
             position, count = self.grid.given_position(keys), len(self.grid.network.given)
             own = position >= 0

@@ -33,6 +33,7 @@ class PowerFlow:
         by_angle = sparse.diags_array(self._susceptance) @ incidence
         paths = _short_paths(network, np.flatnonzero(short), reactance)
         self._to_flow = sparse.hstack([by_angle, paths], "csr")
+        self._from_flow = self._to_flow.T
         coupling, drops = incidence.T @ paths, paths.T @ sparse.diags_array(reactance) @ paths
         system = sparse.block_array([[incidence.T @ by_angle, coupling], [coupling.T, -drops]], format="csc")
         self._factors = _factorised(system, len(self._angled)) if branches else None
@@ -47,13 +48,13 @@ class PowerFlow:
         right[: len(self._angled)] = injection_mw[self._angled]
         return self._to_flow @ self._solve(right)
 
-    def shift_factors(self, weights: sparse.csr_array) -> Floats:
+    def shift_factors(self, weights: Floats | sparse.csr_array) -> Floats:
         """Bus by row: the change in each row's weighted sum of flows for 1 MW in at the bus.
 
         The MW is taken out at the island's first bus.
         """
         factors = np.zeros((len(self.island), weights.shape[0]))
-        factors[self._angled] = self._solve((weights @ self._to_flow).toarray().T)[: len(self._angled)]
+        factors[self._angled] = self._solve(_dense(self._from_flow @ weights.T))[: len(self._angled)]
         return factors
 
     def loop_flows(self, angles: Floats | sparse.csc_array) -> Floats:
@@ -61,11 +62,15 @@ class PowerFlow:
 
         The matrix that this applies is symmetric.
         """
-        right, direct = self._to_flow.T @ angles, sparse.diags_array(self._susceptance) @ angles
-        flows = self._to_flow @ self._solve(-(right.toarray() if sparse.issparse(right) else right))
+        right, direct = self._from_flow @ angles, sparse.diags_array(self._susceptance) @ angles
+        flows = self._to_flow @ self._solve(-_dense(right))
         direct = sparse.coo_array(direct)
         flows[direct.row, direct.col] += direct.data
         return flows
+
+
+def _dense(matrix: Floats | sparse.csr_array) -> Floats:
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
 
 def _short_paths(network: Network, short: Ints, reactance: Floats) -> sparse.csc_array:
