@@ -10,7 +10,7 @@ HELD = ("ONTEST", "STARTUP", "SHUTDOWN", "FRRSUP", "FRRSDN")
 
 
 def dispatch_limits(unit: Unit, output_mw: float, minutes: float) -> tuple[float, float]:
-    """LDL and HDL for a resource that is at `output_mw`, or NaN, and has `minutes` to ramp."""
+    """LDL and HDL, which may cross, for a resource that is at `output_mw`, or NaN, and has `minutes` to ramp."""
     if unit.status in OFF_LINE:
         return 0.0, 0.0
     lasl_mw = unit.lsl_mw + unit.reg_down_mw
@@ -28,11 +28,11 @@ def dispatch_limits(unit: Unit, output_mw: float, minutes: float) -> tuple[float
         return output_mw, output_mw
     ldl_mw = max(down_mw, lasl_mw) if unit.ldl_mw is None else unit.ldl_mw
     hdl_mw = min(up_mw, hasl_mw) if unit.hdl_mw is None else unit.hdl_mw
-    return min(ldl_mw, hdl_mw), hdl_mw
+    return ldl_mw, hdl_mw
 
 
 def overridden(ldl_mw: float, hdl_mw: float, overrides: list[dict[str, Any]]) -> tuple[float, float]:
-    """A manual limit pushes a computed one out of its way. Where two manual limits cross, the HDL stands."""
+    """A manual limit pushes a computed one out of its way. Where limits still cross, the HDL stands."""
     manual: dict[str, Any] = {}
     for override in overrides:
         manual |= override

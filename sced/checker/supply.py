@@ -85,9 +85,9 @@ class Suppliers:
             unit = unit if isnan(soc) else unit._replace(soc_mwh=soc)
             own, own_limits = self._offered(unit, seconds, prices), dispatch_limits(unit, mw, ramp_minutes)
             own, own_limits = self._or_default(unit, own, mw, own_limits, prices)
-            computed.append(own_limits)
+            computed.append(overridden(*own_limits, []))
             manual = overrides.get(unit.resource) if own.rule != "off" else None
-            limits.append(overridden(*own_limits, manual) if manual else own_limits)
+            limits.append(overridden(*own_limits, manual) if manual else computed[-1])
             if not isnan(soc):
                 for each in (computed, limits):
                     each[-1] = within_charge(unit, soc, each[-1], moment.minutes / 60, self._rules)
