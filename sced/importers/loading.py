@@ -14,8 +14,8 @@ def load_case(path: str | Path) -> Case:
     if _is_grid(path):
         from sced.importers.grids.to_case import import_grid
 
-        return import_grid(path)
-    return read_case(path)
+        return import_grid(path).read_from(path.resolve())
+    return read_case(path).read_from(path.resolve())
 
 
 def _is_grid(path: Path) -> bool:

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from pydantic import BaseModel, ValidationError
 
 from sced.basics.errors import InputError, Problem, ScedError
-from sced.io.result_files import read_result_table, result_files, write_origin, write_result_tables
+from sced.io.result_files import STATES_FILE, read_result_table, result_files, write_origin, write_result_tables
 from sced.model.result import Result
 from sced.simulation.results import in_batches
 from sced.simulation.timeline import Simulation, State
@@ -41,7 +41,7 @@ class LongRun:
         require_replaceable(folder, result_files)
         self._simulation, self._folder, self._tables, self._parquet = simulation, folder, tables, parquet
         self._files = [f"{table}.{'parquet' if parquet else 'csv'}" for table in tables]
-        what = (simulation.origin.model_dump_json(), simulation.options, tables, parquet)
+        what = (simulation.origin.model_dump_json(exclude={"case_path"}), simulation.options, tables, parquet)
         self.partial = partial_path(folder, *what)
         self._parts, self.state = self._whole_batches() if resume else ([], State())
         for path in set(self.partial.glob("*")) - set(self._parts):
@@ -62,7 +62,7 @@ class LongRun:
         return parts, state
 
     def _file_bytes(self, part: Path) -> dict[str, int]:
-        return {name: (part / name).stat().st_size for name in self._files}
+        return {name: (part / name).stat().st_size for name in [*self._files, STATES_FILE]}
 
     def batches(self) -> Iterator[Result]:
         """Every batch in order, those written before a kill included. The folder appears after the last."""
@@ -92,8 +92,14 @@ class LongRun:
         with new_folder(self._folder, result_files) as draft:
             for name in self._files:
                 (_join_parquet if self._parquet else _join_csv)([part / name for part in parts], draft / name)
+            _join_lines([part / STATES_FILE for part in parts], draft / STATES_FILE)
             write_origin(self._simulation.origin, draft)
         shutil.rmtree(self.partial)
+
+
+def _join_lines(parts: list[Path], whole: Path) -> None:
+    with whole.open("wb") as target:
+        target.writelines(part.read_bytes() for part in parts)
 
 
 def _join_csv(parts: list[Path], whole: Path) -> None:

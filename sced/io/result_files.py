@@ -25,11 +25,12 @@ from sced.tables.text import decode, read_bytes
 from sced.tables.writing import csv_bytes, new_folder, rounded
 
 RUN_FILE = "run.json"
+STATES_FILE = "states.jsonl"
 # Fine enough that an LMP can be rebuilt from its shadow prices, and a price read off a steep curve.
 DECIMALS = 8
 _PIECE_BYTES = 4_000_000
 _PIECE_ROWS = 100_000
-_OWN_FILES = {RUN_FILE, *(f"{table}.{suffix}" for table in TABLES for suffix in ("csv", "parquet"))}
+_OWN_FILES = {RUN_FILE, STATES_FILE, *(f"{table}.{suffix}" for table in TABLES for suffix in ("csv", "parquet"))}
 
 
 def result_files(folder: Path) -> set[str]:
@@ -76,6 +77,7 @@ def write_result_tables(result: Result, folder: Path, tables: Iterable[str], par
             table.to_parquet(folder / f"{name}.parquet", index=False)
         else:
             (folder / f"{name}.csv").write_bytes(csv_bytes(rounded(table, DECIMALS)))
+    (folder / STATES_FILE).write_bytes("".join(f"{line}\n" for line in result.states()).encode())
 
 
 def save_result(result: Result, folder: str | Path, *, parquet: bool = False) -> None:
@@ -95,7 +97,14 @@ def load_result(folder: str | Path) -> Result:
         table=partial(read_result_table, Path(folder)),
         pieces=partial(_read_in_pieces, Path(folder)),
         omitted=tuple(name for name in OMITTABLE if not any(Path(folder).glob(f"{name}.*"))),
+        states=partial(_read_states, Path(folder) / STATES_FILE),
     )
+
+
+def _read_states(path: Path) -> Iterator[str]:
+    if path.is_file():
+        with path.open(encoding="utf-8", errors="replace") as lines:
+            yield from map(str.strip, lines)
 
 
 def _read_in_pieces(folder: Path, name: str) -> Iterator[pd.DataFrame]:

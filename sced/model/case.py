@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterable
 from functools import cache
+from pathlib import Path
 from typing import Any, NoReturn
 
 import pandas as pd
@@ -62,6 +63,8 @@ class Case:
     notices: tuple[Notice, ...]
     times: tuple[pd.Timestamp, ...]
     """When each run starts. Empty for a case of one run with no time."""
+    path: Path | None = None
+    """Where it was read from, or the case that it was made from with `replace`."""
     _checked: dict[str, pd.DataFrame]
 
     def __init__(self, *, name: str = "case", notices: Iterable[Notice] = (), **parts: Any) -> None:
@@ -110,7 +113,12 @@ class Case:
         kept = {key: self._checked[key] for key in CASE_SCHEMAS if key not in changes and not self._edited(key)}
         case = Case.__new__(Case)
         case._build(parts.pop("name", self.name), parts.pop("notices", self.notices), parts, kept)
-        return case
+        return case.read_from(self.path)
+
+    def read_from(self, path: Path | None) -> Case:
+        """Note where the case lies, so that a stored result can find it."""
+        vars(self)["path"] = path
+        return self
 
     def _edited(self, key: str) -> bool:
         table, checked = getattr(self, key), self._checked[key]

@@ -1,8 +1,9 @@
 """The result of a case's runs: a set of tables."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from html import escape
+from itertools import islice
 from typing import Literal
 
 import pandas as pd
@@ -37,6 +38,8 @@ class Origin(BaseModel):
     rules: Rules
     user_code: tuple[Literal["mitigation", "constraints"], ...] | None = None
     """Which functions of the user's took part. None in a result that does not record it."""
+    case_path: str | None = None
+    """Where the case was read from. Only `input_hash` says whether what lies there now is the same."""
 
 
 class Result:
@@ -64,11 +67,14 @@ class Result:
         one_run: Callable[[int], "Result"] | None = None,
         pieces: Callable[[str], Iterator[pd.DataFrame]] | None = None,
         omitted: tuple[str, ...] = (),
+        states: Callable[[], Iterable[str]] = list,
     ) -> None:
         self._origin = origin
         self.case = case
         """None for a result read from a folder."""
         self._table, self._one_run, self._pieces, self._omitted = table, one_run, pieces, omitted
+        self.states = states
+        """Gives a line of JSON for each run: the state that it started from. Older results have no lines."""
 
     @cached_property
     def origin(self) -> Origin:
@@ -91,7 +97,13 @@ class Result:
             table = getattr(self, name)
             return table[table.interval == times[number]].reset_index(drop=True)
 
-        return Result(self._origin, own_rows, self.case)
+        return Result(
+            self._origin,
+            own_rows,
+            self.case,
+            omitted=self._omitted,
+            states=lambda: islice(self.states(), number, number + 1),
+        )
 
     def has_table(self, name: str) -> bool:
         return name in vars(self) or name not in self._omitted
@@ -110,7 +122,8 @@ class Result:
         return sorted({*super().__dir__(), *TABLES})
 
     def __reduce__(self) -> tuple:
-        return Result, (self.origin.model_copy, {name: getattr(self, name) for name in TABLES}.__getitem__, self.case)
+        tables = {name: getattr(self, name) for name in TABLES}
+        return Result, (self.origin.model_copy, tables.__getitem__, self.case), {"states": list(self.states()).copy}
 
     def __repr__(self) -> str:
         prices = f"LMPs {number(self.lmps.lmp.min())} to {number(self.lmps.lmp.max())} $/MWh"

@@ -11,6 +11,7 @@ from sced.basics.clock import CENTRAL
 from sced.model.case import Case
 from sced.model.result import Result
 from sced.simulation import rows
+from sced.simulation.states import state_line
 from sced.simulation.timeline import SettledRun, Simulation, State
 from sced.tables.conform import TEXT
 
@@ -23,6 +24,7 @@ def result_of(simulation: Simulation, runs: Sequence[SettledRun]) -> Result:
         lambda name: _table(name, simulation, runs),
         simulation.case,
         lambda number: result_of(simulation, runs[number : number + 1]),
+        states=lambda: (state_line(settled.before) for settled in runs),
     )
 
 

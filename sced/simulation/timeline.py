@@ -52,6 +52,8 @@ class SettledRun:
     adjustments: list[str] | None
     quarters: list[tuple[Quarter, Floats]]
     state: State
+    before: State
+    """The state that the run started from."""
 
     @property
     def mcpc(self) -> Floats:
@@ -84,6 +86,7 @@ class Simulation:
             settings=case.settings,
             rules=self.rules,
             user_code=tuple(name for name in ("mitigation", "constraints") if getattr(self.options, name) is not None),
+            case_path=str(case.path) if case.path else None,
         )
 
     def runs(self, state: State | None = None) -> Iterator[SettledRun]:
@@ -146,7 +149,7 @@ class Simulation:
                 day = datetime.fromtimestamp(quarter.start, CENTRAL).date()
                 cost = peaking_operating_cost(*self._fips(day), self.rules)
                 margin = margin.plus(day, float(np.maximum(prices[-1] - cost, 0)) * quarter.minutes / 60, self.rules)
-        state = State(
+        after = State(
             carry=run.carry,
             open_quarter=open_quarter,
             eecp_minutes=eecp_minutes,
@@ -159,7 +162,8 @@ class Simulation:
             adjusted_lmp=adjusted_lmp,
             adjustments=adjustments,
             quarters=quarters,
-            state=state,
+            state=after,
+            before=state,
         )
 
 

@@ -162,7 +162,8 @@ def volume(cli, monkeypatch):
 def test_a_mounted_volume_takes_results(cli, volume):
     assert cli("run", "pjm5", "--out", volume).code == cli("run", "three_bus", "--out", volume, "--parquet").code == 0
     assert cli("verify", "three_bus", volume).code == 0
-    assert {path.name for path in volume.iterdir() if path.suffix != ".parquet"} == {"run.json", "lost+found"}
+    others = {path.name for path in volume.iterdir() if path.suffix != ".parquet"}
+    assert others == {"run.json", "states.jsonl", "lost+found"}
     assert [path.name for path in Path().iterdir()] == ["volume"]
 
 
