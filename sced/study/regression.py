@@ -1,23 +1,31 @@
 """Regression checks: a case's result against the baseline stored with it."""
 
+import hashlib
 import json
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
 from sced.basics import input_limits
-from sced.basics.errors import InputError, Problem
+from sced.basics.errors import InputError, Notice, Problem
 from sced.basics.fields import validated
+from sced.importers.loading import load_case
 from sced.io.case_files import locate
 from sced.io.result_files import read_json
+from sced.io.rule_files import name_with_changes
 from sced.model.result import constraint_labels
+from sced.model.rules import Rules
 from sced.model.settings import NonNegative
-from sced.running import prepare
+from sced.running import RulesLike, prepare
 from sced.simulation.results import in_batches
 from sced.simulation.timeline import Simulation
+from sced.study.fingerprint import Fingerprint, changes, fingerprint
 from sced.tables.inputs import forget_input
 from sced.tables.writing import write_file
 
@@ -39,6 +47,7 @@ _RESERVE_QUANTITIES = {
 }
 _QUANTITIES |= _RESERVE_QUANTITIES
 _DECIMALS = 4
+_LABEL_LENGTH = 80
 
 
 class Tolerances(BaseModel):
@@ -62,6 +71,8 @@ class Baseline(BaseModel):
     tolerances: Tolerances = Tolerances()
     intervals: list[str]
     values: dict[str, dict[str, list[float]]]
+    made_from: Fingerprint | None = None
+    """None in a baseline of the first release."""
 
 
 @dataclass(frozen=True)
@@ -72,25 +83,61 @@ class Check:
     baseline: Path
     tolerances: Tolerances
     differences: pd.DataFrame
+    changes: list[str] | None = None
+    """The rules, settings and tables that have changed since the baseline. None if it does not record them."""
+    notices: tuple[Notice, ...] = ()
 
     @property
     def passed(self) -> bool:
         return self.differences.empty
 
 
-def check(case: str | Path, *, update: bool = False) -> Check:
-    """Run a case and compare it with its baseline. With `update`, store the new result, keeping the tolerances."""
+def check(
+    case: str | Path, rules: RulesLike = None, *, overrides: Mapping[str, Any] | None = None, update: bool = False
+) -> Check:
+    """Run a case and compare it with its baseline. With `update`, store the new result, keeping the tolerances.
+
+    Each rule set, and each set of overrides, has a baseline of its own.
+    """
     place = locate(case)
-    path = place / "baseline.json" if place.is_dir() else place.with_suffix(".baseline.json")
-    simulation = Simulation(*prepare(place))
+    loaded = load_case(place)
+    simulation = Simulation(*prepare(loaded, rules, overrides))
+    label = baseline_label(rules, overrides)
+    path = _baseline_path(place, label)
+    if rules == loaded.settings.rules and not overrides and not path.exists():
+        path = _baseline_path(place, "")
     if not (update or path.exists()):
-        raise InputError(Problem("the case has no baseline", "Store one with `sced check --update`.", str(path)))
+        message = f"the case has no baseline under {simulation.rules.name}" if label else "the case has no baseline"
+        raise InputError(Problem(message, "Store one with `sced check --update`.", str(path)))
     stored = _read(path) if path.exists() else None
     now = _measured(simulation, stored.tolerances if stored else Tolerances())
     if update:
         forget_input(path)
         write_file(path, _text(now).encode())
-    return Check(simulation.case.name, path, now.tolerances, _differences(stored or now, now))
+    before = stored or now
+    return Check(
+        case=simulation.case.name,
+        baseline=path,
+        tolerances=now.tolerances,
+        differences=_differences(before, now),
+        changes=changes(before.made_from, now.made_from) if before.made_from and now.made_from else None,
+        notices=tuple(notice for notice in simulation.dispatcher.notices if notice.kind == "window"),
+    )
+
+
+def baseline_label(rules: RulesLike, overrides: Mapping[str, Any] | None) -> str:
+    """The part of a baseline's file name that tells it from the case's others. Empty for the case as it is."""
+    name = rules.name if isinstance(rules, Rules) else Path(rules or "").name.removesuffix(".toml")
+    whole = name_with_changes(name, dict(sorted((overrides or {}).items())))
+    label = re.sub(r"[^\w.=+-]+", "_", whole.replace("*", "x")).strip("_")
+    if len(label) <= _LABEL_LENGTH:
+        return label
+    return f"{label[:_LABEL_LENGTH]}-{hashlib.sha256(whole.encode()).hexdigest()[:8]}"
+
+
+def _baseline_path(place: Path, label: str) -> Path:
+    name = f"baseline.{label}.json" if label else "baseline.json"
+    return place / name if place.is_dir() else place.with_suffix(f".{name}")
 
 
 def _read(path: Path) -> Baseline:
@@ -129,7 +176,12 @@ def _measured(simulation: Simulation, tolerances: Tolerances) -> Baseline:
                 if label not in values[quantity]:
                     values[quantity][label] = [0.0] * simulation.run_count
                 values[quantity][label][run] = round(value, _DECIMALS) + 0.0
-    return Baseline(tolerances=tolerances, intervals=[time.isoformat() for time in times] or [""], values=values)
+    return Baseline(
+        tolerances=tolerances,
+        intervals=[time.isoformat() for time in times] or [""],
+        values=values,
+        made_from=fingerprint(simulation.case, simulation.rules),
+    )
 
 
 def _text(baseline: Baseline) -> str:
@@ -146,6 +198,7 @@ def _text(baseline: Baseline) -> str:
     header = {
         "format": input_limits.FORMAT,
         "tolerances": baseline.tolerances.model_dump(),
+        "made_from": baseline.made_from and baseline.made_from.model_dump(),
         "intervals": baseline.intervals,
     }
     fields = "".join(f"\n {json.dumps(key)}: {json.dumps(value)}," for key, value in header.items())

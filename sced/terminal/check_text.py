@@ -5,8 +5,9 @@ from sced.study.regression import Check
 from sced.terminal.output import table_text
 
 
-def check_text(check: Check, updated: bool) -> str:
-    name, count = printable(check.case), len(check.differences)
+def check_text(check: Check, updated: bool, under: str = "") -> str:
+    """`under` names the rules, if they are not the case's own."""
+    name, count = printable(f"{check.case} under {under}" if under else check.case), len(check.differences)
     if updated:
         return f"{name}: baseline stored" + f"; {count:,} values changed" * bool(count)
     if check.passed:
@@ -16,6 +17,13 @@ def check_text(check: Check, updated: bool) -> str:
         size.groupby(check.differences.quantity, sort=False).nlargest(5).index.get_level_values(-1)
     ]
     title = f"{name}: FAILED, {count:,} values differ (tolerances {check.tolerances}). The largest of each kind:"
-    return table_text(
-        title, table.drop(columns=[] if table.interval.any() else "interval"), decimals=dict.fromkeys(table, 3)
-    )
+    shown = table.drop(columns=[] if table.interval.any() else "interval")
+    return f"{table_text(title, shown, decimals=dict.fromkeys(table, 3))}\n{_cause(check.changes)}"
+
+
+def _cause(changes: list[str] | None) -> str:
+    if changes is None:
+        return "This baseline does not record its rules and input, so what changed is not known. --update records them."
+    if not changes:
+        return "No rule and no input has changed since the baseline, so the program or one of its libraries has."
+    return "\n".join(["Changed since the baseline:", *(f"  {printable(change)}" for change in changes)])

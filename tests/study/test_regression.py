@@ -72,3 +72,42 @@ def test_a_full_disk_leaves_the_baseline_whole(cli, mine, monkeypatch):
     monkeypatch.setattr("os.fsync", full)
     assert "No space left" in cli("check", "mine", "--update").err
     assert {path.name: path.read_text() for path in Path("mine").iterdir()} == before
+
+
+def test_each_rule_set_has_its_baseline_and_a_failure_names_the_rule(cli):
+    cli("example", "load_pocket", "mine")
+    own = Path("mine/baseline.json").read_bytes()
+    Path("loose.toml").write_text('mitigation = "none"\n')
+    both = ("check", "mine", "--rules", "ercot-2012", "--rules", "loose.toml")
+    assert "no baseline under loose" in cli(*both).err
+    assert cli("check", "mine", "--rules", "loose.toml", "--update").code == 0
+    assert cli("check", "mine", "--set", "fip=9", "--update").code == 0
+    assert Path("mine/baseline.json").read_bytes() == own
+    assert cli(*both).code == 0
+    Path("loose.toml").write_text('mitigation = "cost-based"\n')
+    code, out, _ = cli(*both, "--junit", "report.xml")
+    assert code == 1
+    assert out.endswith('Changed since the baseline:\n  rule mitigation, from "none" to "cost-based"\n')
+    assert ElementTree.parse("report.xml").getroot().get("tests") == "2"
+    assert "would share a baseline" in cli("check", "mine", "--rules", "loose.toml", "--rules", "a/loose.toml").err
+
+
+def test_a_failure_names_the_table_or_the_setting_or_says_that_none_changed(cli, mine):
+    cli("check", "mine", "--update")
+    edit(mine, '"C": [50.0]', '"C": [51.0]')
+    assert "No rule and no input has changed" in cli("check", "mine").out
+    edit("mine/branches.csv", "120", "500")
+    Path("mine/overrides.csv").write_text("resource,hdl_mw\nGAS,290\n")
+    Path("mine/case.toml").write_text("fop = 12\n" + Path("mine/case.toml").read_text())
+    assert sced.check("mine").changes == [
+        "setting fop, from blank to 12",
+        "table branches, in limit_mw",
+        "table overrides, which is new",
+    ]
+
+
+def test_a_baseline_without_a_record_of_its_input_says_so(cli, mine):
+    mine.write_text("\n".join(line for line in mine.read_text().splitlines() if "made_from" not in line))
+    assert cli("check", "mine").code == 0
+    edit("mine/branches.csv", "120", "500")
+    assert "does not record" in cli("check", "mine").out
