@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from sced.basics.errors import InputError, Problem
+from sced.basics.errors import InputError, Problem, nearest, require_known
 from sced.checker import check_result
 from sced.dispatch.mitigation_methods import METHODS, MitigationFunction
 from sced.dispatch.options import Options
@@ -15,6 +15,7 @@ from sced.importers.loading import load_case
 from sced.io.result_files import load_result
 from sced.io.rule_files import load_rules, name_with_changes
 from sced.model.case import Case
+from sced.model.changes import SCALES, SETTINGS, changes_case, with_changes
 from sced.model.result import Result
 from sced.model.rules import Rules
 from sced.model.run_times import run_number
@@ -25,18 +26,26 @@ from sced.simulation.timeline import SettledRun, Simulation
 
 CaseLike = Case | str | Path
 RulesLike = Rules | str | Path | None
-CASE_OVERRIDES = ("fip", "fop", "demand", "regulation", "starting_pnm")
 
 
 def prepare(case: CaseLike, rules: RulesLike = None, overrides: Mapping[str, Any] | None = None) -> tuple[Case, Rules]:
-    """The case and the rules that apply to it."""
+    """The case and the rules that apply to it, each with its share of the changes. The rules' name shows them all."""
     case = case.checked() if isinstance(case, Case) else load_case(case)
-    overrides = dict(overrides or {})
-    if settings := {key: overrides.pop(key) for key in CASE_OVERRIDES if key in overrides}:
-        by_run = [fuel for fuel in ("fip", "fop") if fuel in settings]
-        case = case.replace(intervals=case.intervals.drop(columns=by_run), **settings)
-    rule_set = rules_for(case.settings, rules, overrides)
-    return case, rule_set.model_copy(update={"name": name_with_changes(rule_set.name, settings)})
+    overrides = overrides or {}
+    if rules is not None and "rules" in overrides:
+        raise InputError(Problem("the rule set is given twice", "Give --rules or --set rules, not both."))
+    case = with_changes(case, [(key, value) for key, value in overrides.items() if changes_case(key)])
+    rule_set = rules_for(case.settings, overrides.get("rules", rules), rule_changes(overrides))
+    return case, rule_set.model_copy(update={"name": name_with_changes(rule_set.name, dict(case.changes))})
+
+
+def rule_changes(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that are for fields of the rule set. A slip in a key of the case is told apart from a slip in a field."""
+    fields = {key: value for key, value in overrides.items() if key != "rules" and not changes_case(key)}
+    for key in fields.keys() - Rules.model_fields.keys():
+        if nearest(key, known := [*Rules.model_fields, *SETTINGS, *SCALES]) in (*SETTINGS, *SCALES):
+            require_known(key, known, "key")
+    return fields
 
 
 def rules_for(settings: Settings | ServiceSettings, rules: RulesLike, overrides: Mapping[str, Any] | None) -> Rules:
@@ -70,7 +79,7 @@ def run(
     Args:
         case: a Case, or anything that `load_case` reads.
         rules: a built-in name, a rule file or a Rules; by default the case's own.
-        overrides: rule fields or case settings to change, as `--set` does.
+        overrides: rule fields, case settings or cells to change, as `--set` does. docs/what-if.md lists the keys.
         engine: "highs" or "pyomo".
         solver: the solver that the "pyomo" engine drives.
         strict: make a rejected offer an error.

@@ -1,20 +1,26 @@
 """Whether a result was made from this case."""
 
+from contextlib import suppress
+
+from sced.basics.errors import InputError
 from sced.checker.faults import Faults
 from sced.model.case import Case
+from sced.model.changes import SETTINGS, with_changes
 from sced.model.result import Origin
 
-_SETTABLE = ("fip", "fop", "demand", "regulation", "starting_pnm")
+_OTHER_INPUT = "the result was made from other input. If it was run with --awards, give them here too"
 
 
 def case_as_run(case: Case, origin: Origin, faults: Faults) -> Case:
-    """The case with the settings that `--set` changed.
+    """The case with the changes that `--set` made.
 
-    A fuel price set that way also replaces each run's own.
+    A result of an earlier release records only its settings. A fuel price among them also replaced each run's own.
     """
     if case.digest() == origin.input_hash:
         return case
-    recorded = {key: getattr(origin.settings, key) for key in _SETTABLE}
+    if origin.changes:
+        return _with_recorded_changes(case, origin, faults)
+    recorded = {key: getattr(origin.settings, key) for key in SETTINGS}
     changed = {key: value for key, value in recorded.items() if value != getattr(case.settings, key)}
     if origin.user_code is not None:
         # Since the first release, the rule set's name shows each setting that was changed.
@@ -23,6 +29,14 @@ def case_as_run(case: Case, origin: Origin, faults: Faults) -> Case:
         candidate = case.replace(intervals=case.intervals.drop(columns=fuels), **changed)
         if candidate.digest() == origin.input_hash:
             return candidate
-    message = "the result was made from other input. If it was run with --awards, give them here too"
-    faults.add("input", case.name, message)
+    faults.add("input", case.name, _OTHER_INPUT)
+    return case
+
+
+def _with_recorded_changes(case: Case, origin: Origin, faults: Faults) -> Case:
+    with suppress(InputError):
+        changed = with_changes(case, origin.changes[len(case.changes) :])
+        if changed.digest() == origin.input_hash:
+            return changed
+    faults.add("input", case.name, _OTHER_INPUT)
     return case

@@ -30,9 +30,9 @@ def load_rules(rules: str | Path | Rules = DEFAULT_RULES, overrides: Mapping[str
 def name_with_changes(name: str, overrides: Mapping[str, Any]) -> str:
     """`ercot-2012 (swcap=5000, fip=6)`. A later change to a key takes the place of an earlier one."""
     changes: dict[str, str] = {}
-    if earlier := re.fullmatch(r"(.*?) \(([\w.]+=.*)\)", name):
+    if earlier := re.fullmatch(r"(.*?) \(([^=()]+=.*)\)", name):
         name = earlier[1]
-        changes = dict(change.split("=", 1) for change in re.split(r", (?=[\w.]+=)", earlier[2]))
+        changes = dict(change.split("=", 1) for change in re.split(r", (?=[^=,]+=)", earlier[2]))
     changes |= {key: _as_typed(value) for key, value in overrides.items() if key not in ("name", "description")}
     listed = ", ".join(f"{key}={text}" for key, text in changes.items())
     return f"{name} ({listed})" if changes else name

@@ -18,14 +18,13 @@ from sced.io.rule_files import name_with_changes
 from sced.lab.accounts import FIRST_METRICS, LATER_METRICS, METRICS, accounts
 from sced.lab.workers import outcomes
 from sced.model.case import Case
+from sced.model.changes import SCALES, SETTINGS, changes_case, require_key
 from sced.model.rules import Rules
-from sced.running import CASE_OVERRIDES, CaseLike, RulesLike, prepare, rules_for
+from sced.running import CaseLike, RulesLike, prepare, rule_changes, rules_for
 from sced.simulation.timeline import Simulation
 from sced.tables.places import locked, partial_path, require_writable_file
 from sced.tables.writing import write_table
 
-_LIMIT = "limit."
-_SCALES = ("load_scale", "limit_scale")
 Scenario = dict[str, Any]
 
 
@@ -45,7 +44,7 @@ class Sweep:
         _check(self._case, vary)
         self.scenarios: list[Scenario] = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
         # Rule files are read here, so that workers need none of the user's files.
-        fields = {key: value for key, value in overrides.items() if key not in CASE_OVERRIDES}
+        fields = rule_changes(overrides)
         named = {str(name): rules_for(self._case.settings, name, fields) for name in vary.get("rules", [])}
         self._tasks = [(named.get(str(scenario.get("rules")), base), scenario) for scenario in self.scenarios]
         self._rule_sets = [name_with_changes(rules.name, overrides) for rules, _ in self._tasks]
@@ -91,8 +90,7 @@ def sweep(
     """Run every combination of the values in `vary`, giving a row for each.
 
     Args:
-        vary: values by key: a rule field, a case setting such as `fip`, `rules`, `load_scale`,
-            `limit_scale`, or `limit.NAME` for a branch, an interface or a constraint given as shift factors.
+        vary: values by key. Every key that `overrides` takes will do: docs/what-if.md lists them.
         workers: local processes; by default one for each core. With 1, none is started.
         scheduler: the address of a Dask scheduler to use instead.
         out: a CSV file to write. With it, a sweep that was stopped carries on where it was.
@@ -107,14 +105,14 @@ def _label(value: object) -> object:
 
 
 def _check(case: Case, vary: Mapping[str, Sequence[Any]]) -> None:
-    names = (*case.branches.branch, *case.interfaces.interface, *case.constraint_limits.constraint.unique())
-    elements = [_LIMIT + name for name in names]
-    known = ["rules", *_SCALES, *CASE_OVERRIDES, *Rules.model_fields, *elements]
+    for key in filter(changes_case, vary):
+        require_key(case, key)
+    known = ["rules", *SCALES, *SETTINGS, *Rules.model_fields]
     tables = tuple(f"{name}." for name, field in Rules.model_fields.items() if get_origin(field.annotation) is dict)
     problems = [
         Problem(f"cannot vary {quoted(key)}", suggest(key, known))
         for key in vary
-        if key not in known and not key.startswith(tables)
+        if key not in known and not key.startswith(tables) and not changes_case(key)
     ]
     problems += [
         Problem(f"{quoted(key)} has no list of values", "Write KEY=V1,V2.")
@@ -131,37 +129,9 @@ def run_scenario(case: Case, task: tuple[Rules, Scenario]) -> dict[str, Any]:
     rules, scenario = task
     # The rules already hold the case's own SWCAP or what was set over it, and must keep that unless it is varied.
     overrides = {} if "swcap" in scenario else {"swcap": rules.swcap, "early_hcap": rules.early_hcap}
-    for key, value in scenario.items():
-        if key in _SCALES or key.startswith(_LIMIT):
-            case = _changed(case, key, value)
-        elif key != "rules":
-            overrides[key] = value
+    overrides |= {key: value for key, value in scenario.items() if key != "rules"}
     book = accounts(Simulation(*prepare(case, rules, overrides)))
     return book.totals | {"notices": "; ".join(sorted({notice.kind for notice in book.notices})), "error": ""}
-
-
-def _changed(case: Case, key: str, value: Any) -> Case:
-    """An emergency limit keeps its ratio to the normal one."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < input_limits.MAGNITUDE:
-        raise InputError(Problem(f"{key} cannot be {quoted(value)}", "Give a number above zero."))
-    if key == "load_scale":
-        if case.settings.demand == "generation":
-            raise InputError(Problem("load_scale does nothing where demand is total generation", "Set demand=loads."))
-        return case.replace(loads=case.loads.assign(mw=case.loads.mw * value))
-    branches, interfaces, given = case.branches, case.interfaces, case.constraint_limits
-    if key == "limit_scale":
-        branch_mw, interface_mw = branches.limit_mw * value, interfaces.limit_mw * value
-        given_mw = given.limit_mw * value
-    else:
-        branch_mw = branches.limit_mw.mask(branches.branch == key.removeprefix(_LIMIT), value)
-        interface_mw = interfaces.limit_mw.mask(interfaces.interface == key.removeprefix(_LIMIT), value)
-        given_mw = given.limit_mw.mask(given.constraint == key.removeprefix(_LIMIT), value)
-    ratio = (branch_mw / branches.limit_mw.where(branches.limit_mw > 0)).fillna(value if key == "limit_scale" else 1)
-    return case.replace(
-        branches=branches.assign(limit_mw=branch_mw, emergency_limit_mw=branches.emergency_limit_mw * ratio),
-        interfaces=interfaces.assign(limit_mw=interface_mw),
-        constraint_limits=given.assign(limit_mw=given_mw),
-    )
 
 
 def _append(journal: Path, entry: object) -> None:

@@ -65,6 +65,8 @@ class Case:
     """When each run starts. Empty for a case of one run with no time."""
     path: Path | None = None
     """Where it was read from, or the case that it was made from with `replace`."""
+    changes: tuple[tuple[str, Any], ...] = ()
+    """The KEY=VALUE changes that made it from another case, in order."""
     _checked: dict[str, pd.DataFrame]
 
     def __init__(self, *, name: str = "case", notices: Iterable[Notice] = (), **parts: Any) -> None:

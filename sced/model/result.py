@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Literal
 
 import pandas as pd
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, JsonValue
 
 from sced.basics.money import number
 from sced.model.case import Case
@@ -40,6 +40,8 @@ class Origin(BaseModel):
     """Which functions of the user's took part. None in a result that does not record it."""
     case_path: str | None = None
     """Where the case was read from. Only `input_hash` says whether what lies there now is the same."""
+    changes: tuple[tuple[str, JsonValue], ...] = ()
+    """What `--set` changed in the case, as keys and values in order."""
 
 
 class Result:

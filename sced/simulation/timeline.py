@@ -86,6 +86,7 @@ class Simulation:
             settings=case.settings,
             rules=self.rules,
             user_code=tuple(name for name in ("mitigation", "constraints") if getattr(self.options, name) is not None),
+            changes=case.changes,
             case_path=str(case.path) if case.path else None,
         )
 
