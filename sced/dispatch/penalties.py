@@ -32,6 +32,8 @@ def power_balance(grid: LoadedGrid, rules: Rules) -> Balance:
 
 def max_shadow_prices(grid: Grid, keys: Ints, rules: Rules) -> Floats:
     """The element's own, or else the default for the base case or, after a contingency, for its voltage."""
+    if not len(keys):
+        return np.zeros(0)
     element, after = grid.element(keys), grid.contingency(keys) >= 0
     kv = np.full(len(keys), np.nan)
     kv[after] = grid.network.kv[element[after]]

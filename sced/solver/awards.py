@@ -90,6 +90,8 @@ class Awards:
 
     def by_kind(self, by_equation: Floats) -> list[Floats]:
         """For each kind of limit, a value for each of its rows: zero for one that cannot bind."""
+        if not self.reserves.limits:
+            return []
         ends = np.cumsum([0, *(len(limits.high_mw) for limits in self.reserves.limits)])
         values = np.zeros(ends[-1])
         values[self.limit_rows] = by_equation[: len(self.limit_rows)]

@@ -33,6 +33,7 @@ _PRECISIONS = (Precision(1e-9, 1e-10), Precision(AT_CORNER_MW / 5, 1e-6))
 # Duals that nothing depends on can drift along with a long step, and cost precision. A step at most doubles them.
 _FIRST_REACH = 1e4
 _FEW_STEPS = 10
+_PRICED = 1e-3
 # A gap this small that a few more steps do not close is rounding in the steps themselves.
 _NEARLY_MET_MW = 3e-8
 
@@ -47,17 +48,19 @@ def finish(
 ) -> Answer | None:
     """The optimum, or None if that many steps do not reach it.
 
-    Rows that are not at a limit keep their price and are left out, until the answer moves one past a limit.
+    Rows that start neither at a limit nor priced as if they were are left out, until the answer moves one past a limit.
     """
     slacks = form.slacks
     last, following = slacks.prices_around(form.slack_mw(start.mw), 10 * AT_CORNER_MW)
-    priced = last != following
+    priced = (last != following) | (abs(start.duals - last) > _PRICED)
     priced[form.islands] = True
     answer = Answer(start.mw, np.where(priced, start.duals, last))
     while True:
         attempts = (_newton(form, priced, answer, steps, precision) for precision in precisions)
         if not (found := next(filter(None, attempts), None)):
             return None
+        if priced.all():
+            return found
         crossed = ~priced & (slacks.off_curve(form.slack_mw(found.mw), found.duals, AT_CORNER_MW) > 0)
         if not crossed.any():
             return found

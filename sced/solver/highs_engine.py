@@ -1,5 +1,7 @@
 """The default engine: arrays straight to HiGHS, each solve starting from the last one's basis."""
 
+from functools import cached_property
+
 import highspy
 import numpy as np
 from scipy import sparse
@@ -20,11 +22,15 @@ class HighsEngine:
     """Rows are in the order of the answer's duals. Columns are added as blocks and penalties come."""
 
     def __init__(self) -> None:
-        self._highs = highspy.Highs()
-        for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
         self._awards: Awards | None = None
         self._block_columns, self._rows = np.zeros(0, np.int32), 0
+
+    @cached_property
+    def _highs(self) -> highspy.Highs:
+        highs = highspy.Highs()
+        for name, value in _OPTIONS.items():
+            highs.setOptionValue(name, value)
+        return highs
 
     def solve(self, program: Program) -> Answer:
         if program.awards is not self._awards:

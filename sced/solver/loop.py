@@ -16,7 +16,7 @@ from sced.solver.screening import pool_repeats, reached, worst_missing
 from sced.solver.standard_form import AT_CORNER_MW, StandardForm
 from sced.solver.supply import Supply
 from sced.solver.ties import break_ties
-from sced.solver.warm_start import expected_prices, first_blocks, same_run_answer
+from sced.solver.warm_start import expected_prices, first_blocks, earlier_answer
 
 ON_CURVE = 1e-4
 _ROUNDS = 200
@@ -51,13 +51,14 @@ def _solved(problem: DispatchProblem, engine: Engine, near: Dispatch | None) -> 
     variables, unmitigated = (Supply.joined(own, awards.variables) for own in (problem.supply, problem.unmitigated))
     keys = np.zeros(0, np.intp) if near is None else near.keys[problem.penalty(near.keys) > 0]
     rows = problem.side_rows.extended(problem.rows(keys))
-    blocks, failed_finishes = first_blocks(variables, expected_prices(problem, awards, near)), 0
-    # With reserves the linear program's work is to find the constraints, and an earlier dispatch has done that.
-    needs_program = not (awards.matrix.own_count and near)
-    guess = None if needs_program or near is None else same_run_answer(problem, awards, near)
+    guess = near and earlier_answer(problem, awards, near)
+    blocks, failed_finishes = None, 0
+    # The linear program finds the constraints and the corners. An earlier dispatch may have done that.
+    needs_program = not (guess or (near and awards.matrix.own_count))
     for _ in range(_ROUNDS):
         form, start, new = StandardForm.of(variables, awards, problem.balance, rows), None, keys[:0]
         if needs_program:
+            blocks = blocks or first_blocks(variables, expected_prices(problem, awards, near))
             start = engine.solve(blocks.program(awards, problem.balance, rows))
             found = reached(problem, start.mw[: problem.supply.count])
             new = worst_missing(problem, found, found.excess_mw > AT_CORNER_MW, keys)
@@ -66,13 +67,12 @@ def _solved(problem: DispatchProblem, engine: Engine, near: Dispatch | None) -> 
             answer, new = _priced(problem, form, Answer(break_ties(form, optimum, unmitigated), optimum.duals), keys)
             if not len(new):
                 return _proved(problem, form, awards, answer, keys)
-        if start:
+        if blocks and start:
             prices = form.matrix.prices(start.duals)
             blocks.cut(variables.output_at(prices - ON_CURVE / 2), variables.output_at(prices + ON_CURVE / 2))
-        failed_finishes += not len(new)
-        needs_program = needs_program or not 0 < len(new) <= _FEW_ROWS
-        guess = None
-        keys, rows = np.append(keys, new), rows.extended(problem.rows(new))
+        failed_finishes += needs_program and not len(new)
+        needs_program = needs_program or not (awards.matrix.own_count and 0 < len(new) <= _FEW_ROWS)
+        guess, keys, rows = None, np.append(keys, new), rows.extended(problem.rows(new))
     raise SolverError(f"the dispatch did not converge in {_ROUNDS} rounds")
 
 

@@ -57,6 +57,8 @@ class Matrix(NamedTuple):
         return vstack([own, csr_array(self.shared)], "csr").tocsc()
 
     def with_equations(self, kept: Mask) -> Matrix:
+        if kept.all():
+            return self
         own, entries = kept[: self.own_count], kept[self.equation]
         return Matrix(
             owner=self.owner[own],

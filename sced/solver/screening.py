@@ -23,6 +23,8 @@ class Reached(NamedTuple):
 def reached(problem: DispatchProblem, output_mw: Floats) -> Reached:
     grid, flow_mw = problem.grid.grid, problem.grid.flows(output_mw)
     keys, after_mw = grid.loaded(flow_mw, 1.0, AT_CORNER_MW, problem.watched)
+    if not len(keys):
+        return Reached(keys, after_mw, keys.astype(bool))
     observed = problem.penalty(keys) > 0
     keys, after_mw = keys[observed], after_mw[observed]
     element, excess_mw = grid.element(keys), grid.excess_mw(keys, after_mw)
@@ -36,6 +38,8 @@ def reached(problem: DispatchProblem, output_mw: Floats) -> Reached:
 def worst_missing(problem: DispatchProblem, found: Reached, wanted: Mask, known: Ints) -> Ints:
     """The wanted constraints that the program lacks: the worst for each element first, and not too many."""
     grid = problem.grid.grid
+    if set(found.keys[wanted].tolist()) <= set(known.tolist()):
+        return known[:0]
     missing = wanted & ~np.isin(found.keys, known)
     keys, excess_mw = found.keys[missing], found.excess_mw[missing]
     order = np.lexsort((keys, -excess_mw.round(6), grid.element(keys)))

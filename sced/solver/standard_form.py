@@ -10,6 +10,7 @@ and the optimum is where each unit's price, matrix' x duals, lies on its curve.
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -39,12 +40,12 @@ class StandardForm(NamedTuple):
     @staticmethod
     def of(variables: Supply, awards: Awards, balance: Balance, rows: Rows) -> StandardForm:
         islands, first = len(balance.demand_mw), len(awards.target)
-        edges_mw = np.minimum([-UNBOUNDED_MW, 0, *balance.shortfall_widths_mw.cumsum()], UNBOUNDED_MW)
-        prices = [-balance.surplus_price, *balance.shortfall_prices]
-        imbalances = Supply.steps(np.tile(edges_mw, (islands, 1)), np.tile(prices, (islands, 1)))
         far_mw = np.full(len(rows.penalty), UNBOUNDED_MW)
-        flow_edges_mw = np.column_stack([-far_mw, rows.low_mw, rows.high_mw, far_mw]).clip(-UNBOUNDED_MW, UNBOUNDED_MW)
-        flows = Supply.steps(flow_edges_mw, np.outer(rows.penalty, [-1, 0, 1]))
+        imbalances = _imbalances(
+            islands, tuple(balance.shortfall_widths_mw), tuple(balance.shortfall_prices), balance.surplus_price
+        )
+        flow_edges_mw = np.array([-far_mw, rows.low_mw, rows.high_mw, far_mw]).T.clip(-UNBOUNDED_MW, UNBOUNDED_MW)
+        flows = Supply.steps(flow_edges_mw, rows.penalty[:, None] * [-1, 0, 1])
         reserve_rows, resources = len(awards.matrix.shared), len(balance.island)
         shared = np.zeros((reserve_rows + islands + len(far_mw), variables.count))
         shared[:reserve_rows] = awards.matrix.shared
@@ -72,3 +73,9 @@ class StandardForm(NamedTuple):
         variables = self.variables.off_curve(answer.mw, self.matrix.prices(answer.duals), AT_CORNER_MW)
         slacks = self.slacks.off_curve(self.slack_mw(answer.mw), answer.duals, AT_CORNER_MW)
         return float(np.append(variables, slacks).max())
+
+
+@lru_cache
+def _imbalances(islands: int, widths_mw: tuple[float, ...], prices: tuple[float, ...], surplus_price: float) -> Supply:
+    edges_mw = np.minimum([-UNBOUNDED_MW, 0, *np.cumsum(widths_mw)], UNBOUNDED_MW)
+    return Supply.steps(np.tile(edges_mw, (islands, 1)), np.tile([-surplus_price, *prices], (islands, 1)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -54,9 +55,10 @@ class Supply:
     @staticmethod
     def joined(*parts: Supply) -> Supply:
         """The units of one part after those of another."""
-        if not any(part.count for part in parts[1:]):
+        parts = tuple(part for part in parts if part.count) or parts[:1]
+        if len(parts) == 1:
             return parts[0]
-        firsts = np.cumsum([0, *(part.count for part in parts[:-1])])
+        firsts = accumulate((part.count for part in parts[:-1]), initial=0)
         unit = np.concatenate([part.unit + first for part, first in zip(parts, firsts, strict=True)])
         names = ("low_mw", "high_mw", "start_mw", "end_mw", "start_price", "slope")
         return Supply(unit=unit, **{name: np.concatenate([getattr(part, name) for part in parts]) for name in names})
@@ -97,6 +99,8 @@ class Supply:
 
     def only(self, units: Mask) -> Supply:
         """Some of the units, numbered afresh."""
+        if units.all():
+            return self
         kept = units[self.unit]
         segments = (values[kept] for values in (self.start_mw, self.end_mw, self.start_price, self.slope))
         return Supply(self.low_mw[units], self.high_mw[units], (units.cumsum() - 1)[self.unit[kept]], *segments)
@@ -125,7 +129,7 @@ class Supply:
         Corners within `margin_mw` count as reached.
         """
         at_mw = mw[self.unit]
-        price = self.start_price + self.slope * (at_mw - self.start_mw).clip(0, self.width_mw)
+        price = self.start_price + self.slope * np.minimum(np.maximum(at_mw - self.start_mw, 0), self.width_mw)
         last, following = np.full(self.count, -np.inf), np.full(self.count, np.inf)
         begun, unfinished = at_mw > self.start_mw + margin_mw, at_mw < self.end_mw - margin_mw
         np.maximum.at(last, self.unit[begun], price[begun])

@@ -56,8 +56,10 @@ def _tie(form: StandardForm, optimum: Answer, among: Mask) -> _Tie | None:
     """None if there is only one dispatch. `among` marks the form's variables in the whole dispatch."""
     tolerance, slack_mw = form.price_tolerance(optimum.duals), form.slack_mw(optimum.mw)
     tied = _tied_ranges(form.variables, optimum.mw, form.matrix.prices(optimum.duals), tolerance)
-    slacks = _tied_ranges(form.slacks, slack_mw, optimum.duals, tolerance)
     movable, free = tied.high_mw > tied.low_mw, among.copy()
+    if not movable.any():
+        return None
+    slacks = _tied_ranges(form.slacks, slack_mw, optimum.duals, tolerance)
     if _only_one_dispatch(form.matrix, slacks.high_mw == slacks.low_mw, movable):
         return None
     free[among], matrix = movable, form.matrix.with_variables(movable)

@@ -11,6 +11,7 @@ from sced.solver.standard_form import AT_CORNER_MW
 from sced.solver.supply import Supply
 
 _FIRST_CUTS = (-0.3, -0.05, 0.0, 0.05, 0.3)
+_FEW_CONSTRAINTS = 6
 
 
 def first_blocks(variables: Supply, prices: Floats) -> Blocks:
@@ -37,20 +38,25 @@ def _merit_order_price(problem: DispatchProblem) -> Floats:
     return np.full(supply.count, prices[np.append(order, -1)[marginal]])
 
 
-def same_run_answer(problem: DispatchProblem, awards: Awards, near: Dispatch) -> Answer | None:
-    """`near` as an answer to this problem, if it seems to be of the same run: it has its parts, and meets demand."""
-    sizes = [len(near.award_mw), len(near.mcpc), len(near.island_lambda), *map(len, near.limit_prices)]
+def earlier_answer(problem: DispatchProblem, awards: Awards, near: Dispatch) -> Answer | None:
+    """`near` as a guess at this problem's answer, where that is likely to be only a few corners away.
+
+    That is so with few constraints. With reserves it is so only within one run, when `near` still meets demand.
+    """
     reserves, demand_mw = awards.reserves, problem.balance.demand_mw
+    sizes = [len(near.award_mw), len(near.mcpc), len(near.island_lambda), *map(len, near.limit_prices)]
     if sizes != [awards.offers, awards.services, len(demand_mw), *(len(each.high_mw) for each in reserves.limits)]:
         return None
-    if abs(near.output_mw.sum() - demand_mw.sum()) > AT_CORNER_MW:
+    same_run = abs(near.output_mw.sum() - demand_mw.sum()) <= AT_CORNER_MW
+    if not (same_run if awards.matrix.own_count else len(near.keys) <= _FEW_CONSTRAINTS):
         return None
-    shortage_mw = awards.target[-awards.services :] - np.bincount(reserves.service, near.award_mw, awards.services)
-    limit_prices, shadow_price = (
-        np.concatenate(near.limit_prices)[awards.limit_rows],
-        near.shadow_price[problem.penalty(near.keys) > 0],
-    )
+    whole_mw = awards.target[len(awards.limit_rows) :]
+    shortage_mw = whole_mw - np.bincount(reserves.service, near.award_mw, awards.services)
+    limit_prices = np.concatenate([np.zeros(0), *near.limit_prices])[awards.limit_rows]
+    shadow_price = near.shadow_price[problem.penalty(near.keys) > 0]
     return Answer(
-        np.concatenate([near.output_mw, near.award_mw, shortage_mw]),
+        np.concatenate(
+            [near.output_mw.clip(problem.supply.low_mw, problem.supply.high_mw), near.award_mw, shortage_mw]
+        ),
         np.concatenate([limit_prices, near.mcpc, near.island_lambda, near.side_price, shadow_price]),
     )
