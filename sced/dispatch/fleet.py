@@ -11,6 +11,7 @@ import numpy as np
 from sced.basics.arrays import Floats, Mask
 from sced.basics.errors import Findings, Notice, Problem
 from sced.dispatch.conditions import Conditions
+from sced.dispatch.steady import SteadyResources
 from sced.dispatch.submitted_offers import submitted_offers
 from sced.model.case import Case
 from sced.model.resource import Resource
@@ -90,8 +91,7 @@ class FleetBuilder:
         self._rules: Rules | None = None
         self._built: dict[int, tuple[tuple, ResourceCurves]] = {}
         self._surroundings: tuple = ()
-        self._steady: dict[int, tuple[Resource, ResourceCurves]] = {}
-        """Curves that stand for as long as the resource's row, the rules and the fuel prices do."""
+        self._steady = SteadyResources(len(names))
 
     @cached_property
     def _markets(self) -> ReserveMarkets:
@@ -110,25 +110,18 @@ class FleetBuilder:
         if rules is not self._rules and rules != self._rules:
             self._rules, self._built = rules, {}
         if (surroundings := (rules, conditions.fip, conditions.fop, soc_mwh.keys())) != self._surroundings:
-            self._surroundings, self._steady = surroundings, {}
-        fleet, limits_mw, schedules_mw, findings = [], [], dict(default_schedules_mw or {}), Findings()
-        for at, (resource, output_mw) in enumerate(zip(conditions.resources, conditions.telemetered_mw, strict=True)):
-            minutes = rules.run_minutes
-            if output_mw is None and last_mw is not None:
-                output_mw, minutes = last_mw[at], conditions.minutes_since_last
+            self._surroundings, self._steady = surroundings, SteadyResources(len(self._offers))
+        schedules_mw, findings = dict(default_schedules_mw or {}), Findings()
+        starts_mw, spans = _starting_points(conditions, last_mw, rules)
+        steady, ldl_mw, hdl_mw = self._steady.limits(
+            conditions.resources, starts_mw, spans, but=[*conditions.overrides, *schedules_mw]
+        )
+        by_position = dict(self._steady.curves)
+        for at in np.flatnonzero(~steady).tolist():
+            resource, minutes = conditions.resources[at], float(spans[at])
+            output_mw = None if np.isnan(starts_mw[at]) else float(starts_mw[at])
             manual = _manual_limits(conditions, at, findings) if at in conditions.overrides else NO_OVERRIDE
             limits = dispatch_limits(resource, output_mw, minutes, manual)
-            steady = self._steady.get(at)
-            if (
-                steady
-                and steady[0] is resource
-                and at not in schedules_mw
-                and resource.lsl_mw <= limits[0]
-                and limits[1] <= resource.hsl_mw
-            ):
-                fleet.append(steady[1])
-                limits_mw.append(limits)
-                continue
             schedule_mw = output_mw
             if output_mw is not None and held_by_status(resource, rules):
                 schedule_mw = undispatched_output(resource, output_mw, minutes)
@@ -145,12 +138,11 @@ class FleetBuilder:
                 schedules_mw.pop(at, None)
             if resource.on_line:
                 self._check(at, curves, output_mw, conditions, rules, findings)
-                if self._is_steady(at, curves, limits, rules) and not findings.problems:
-                    self._steady[at] = resource, curves
-            fleet.append(curves)
-            limits_mw.append(limits)
+            if self._is_steady(at, curves, limits, rules) and not findings.problems:
+                self._steady.add(at, resource, curves)
+            by_position[at], (ldl_mw[at], hdl_mw[at]) = curves, limits
         findings.raise_problems()
-        ldl_mw, hdl_mw = np.array(limits_mw).T.copy()
+        fleet = [by_position[at] for at in range(len(steady))]
         built = Fleet(
             curves=fleet,
             ldl_mw=ldl_mw,
@@ -196,7 +188,7 @@ class FleetBuilder:
         resource = curves.resource
         within = resource.lsl_mw <= limits_mw[0] and limits_mw[1] <= resource.hsl_mw
         offered = bool(curves.submitted) and curves.rule not in FROM_TELEMETRY
-        return within and offered and not (self._timed[at] or held_by_status(resource, rules))
+        return not resource.on_line or (within and offered and not (self._timed[at] or held_by_status(resource, rules)))
 
     def _check(
         self,
@@ -226,6 +218,15 @@ class FleetBuilder:
                 if notice.kind == "rejected":
                     row = offers.index[offers.resource == name][0]
                     findings.problems.append(cell_problem(offers, row, "price", str(notice), "Correct the offer."))
+
+
+def _starting_points(conditions: Conditions, last_mw: Sequence[float] | None, rules: Rules) -> tuple[Floats, Floats]:
+    """Each resource's output, NaN if that is unknown, and the minutes that it has to ramp from there."""
+    output_mw = np.array(conditions.telemetered_mw, float)
+    if last_mw is None:
+        return output_mw, np.full(len(output_mw), rules.run_minutes)
+    carried = np.isnan(output_mw)
+    return np.where(carried, last_mw, output_mw), np.where(carried, conditions.minutes_since_last, rules.run_minutes)
 
 
 def _manual_limits(conditions: Conditions, at: int, findings: Findings) -> Override:

@@ -16,7 +16,7 @@ from sced.solver.screening import pool_repeats, reached, worst_missing
 from sced.solver.standard_form import AT_CORNER_MW, StandardForm
 from sced.solver.supply import Supply
 from sced.solver.ties import break_ties
-from sced.solver.warm_start import expected_prices, first_blocks, earlier_answer
+from sced.solver.warm_start import earlier_answer, expected_prices, first_blocks
 
 ON_CURVE = 1e-4
 _ROUNDS = 200
@@ -55,11 +55,13 @@ def _solved(problem: DispatchProblem, engine: Engine, near: Dispatch | None) -> 
     blocks, failed_finishes = None, 0
     # The linear program finds the constraints and the corners. An earlier dispatch may have done that.
     needs_program = not (guess or (near and awards.matrix.own_count))
-    for _ in range(_ROUNDS):
+    for attempt in range(_ROUNDS):
         form, start, new = StandardForm.of(variables, awards, problem.balance, rows), None, keys[:0]
         if needs_program:
             blocks = blocks or first_blocks(variables, expected_prices(problem, awards, near))
             start = engine.solve(blocks.program(awards, problem.balance, rows))
+        # At first an earlier dispatch's constraints are taken to be enough. The screen after the finish makes sure.
+        if start and (attempt or not near):
             found = reached(problem, start.mw[: problem.supply.count])
             new = worst_missing(problem, found, found.excess_mw > AT_CORNER_MW, keys)
         optimum = None if len(new) else _optimum(form, guess, start, 40 * 2 ** min(failed_finishes, 5))
