@@ -1,4 +1,4 @@
-"""python -m benchmarks [speed] [scale] [markets] [grids]: print the tables of the docs. By default all of them."""
+"""python -m benchmarks [speed] [days] [scale] [markets] [grids]: print the tables of the docs, by default all."""
 
 import logging
 import os
@@ -8,7 +8,7 @@ import warnings
 from importlib import import_module
 from importlib.metadata import distributions
 
-PARTS = ("speed", "scale", "markets", "grids")
+PARTS = ("speed", "days", "scale", "markets", "grids")
 _PACKAGES = {"highspy", "numpy", "pandas", "pyomo", "gridx-egret", "pypower", "pandapower", "pypsa"}
 
 if __name__ == "__main__":

@@ -4,6 +4,8 @@ With reserves, hundreds of resources sit in corners of their own limits, where a
 program gives an end of each range, from which Newton's method is stopped at every step. This gives the middle.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
@@ -22,40 +24,63 @@ _SETTINGS = {
 }
 
 
+class QuadraticProgram(NamedTuple):
+    """Minimise price x + slope x^2 / 2, with x from 0 to its width and each row of matrix x between its limits.
+
+    The unknowns are the MW taken of each segment, and then of each slack's penalties.
+    """
+
+    price: Floats
+    slope: Floats
+    width_mw: Floats
+    matrix: sparse.csr_matrix
+    low_mw: Floats
+    high_mw: Floats
+
+    @staticmethod
+    def of(form: StandardForm) -> "QuadraticProgram":
+        variables, left_mw = form.variables, form.slack_mw(form.variables.low_mw)
+        free_range_mw, penalties = _split_at_lowest_price(form.slacks)
+        side = np.sign(penalties.start_price)
+        by_penalty = sparse.csc_array((side, (penalties.unit, np.arange(len(side)))), (len(left_mw), len(side)))
+        return QuadraticProgram(
+            price=np.append(variables.start_price, abs(penalties.start_price)),
+            slope=np.append(variables.slope, penalties.slope),
+            width_mw=_open_ended(np.append(variables.width_mw, penalties.width_mw)),
+            matrix=sparse.csr_matrix(sparse.hstack([form.matrix.sparse()[:, variables.unit], by_penalty])),
+            low_mw=left_mw - _open_ended(free_range_mw[:, 1]),
+            high_mw=left_mw - _open_ended(free_range_mw[:, 0]),
+        )
+
+
 def interior_point(form: StandardForm) -> Answer | None:
-    """Nearly the optimum, or None. The unknowns are the MW taken of each segment, and of each slack's penalties."""
+    """Nearly the optimum, or None."""
     import piqp
 
-    variables, left_mw = form.variables, form.slack_mw(form.variables.low_mw)
-    if not len(variables.unit):
+    if not (segments := len(form.variables.unit)):
         return None
-    free_range_mw, penalties = _split_at_lowest_price(form.slacks)
-    side = np.sign(penalties.start_price)
-    by_penalty = sparse.csc_array((side, (penalties.unit, np.arange(len(side)))), (len(left_mw), len(side)))
-    whole = sparse.csr_matrix(sparse.hstack([form.matrix.sparse()[:, variables.unit], by_penalty]))
-    high_mw, low_mw = (left_mw - _open_ended(end) for end in free_range_mw.T)
-    used = np.diff(whole.indptr) > 0
-    equations, limits = used & (low_mw == high_mw), used & (low_mw < high_mw)
-
+    program = QuadraticProgram.of(form)
+    used = np.diff(program.matrix.indptr) > 0
+    equations, limits = used & (program.low_mw == program.high_mw), used & (program.low_mw < program.high_mw)
     solver = piqp.SparseSolver()
     for name, value in _SETTINGS.items():
         setattr(solver.settings, name, value)
     solver.setup(
-        P=sparse.diags(np.append(variables.slope, penalties.slope), format="csc"),
-        c=np.append(variables.start_price, abs(penalties.start_price)),
-        A=whole[equations].tocsc(),
-        b=low_mw[equations],
-        G=whole[limits].tocsc(),
-        h_l=low_mw[limits],
-        h_u=high_mw[limits],
-        x_l=np.zeros(whole.shape[1]),
-        x_u=_open_ended(np.append(variables.width_mw, penalties.width_mw)),
+        P=sparse.diags(program.slope, format="csc"),
+        c=program.price,
+        A=program.matrix[equations].tocsc(),
+        b=program.low_mw[equations],
+        G=program.matrix[limits].tocsc(),
+        h_l=program.low_mw[limits],
+        h_u=program.high_mw[limits],
+        x_l=np.zeros(len(program.price)),
+        x_u=program.width_mw,
     )
     if solver.solve() != piqp.Status.PIQP_SOLVED:
         return None
-    found, duals = solver.result, np.zeros(len(left_mw))
+    found, duals = solver.result, np.zeros(len(used))
     duals[equations], duals[limits] = -found.y, found.z_l - found.z_u
-    return Answer(variables.low_mw + variables.total(found.x[: len(variables.unit)]), duals)
+    return Answer(form.variables.low_mw + form.variables.total(found.x[:segments]), duals)
 
 
 def _split_at_lowest_price(slacks: Supply) -> tuple[Floats, Supply]:

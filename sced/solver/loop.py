@@ -109,8 +109,8 @@ def _proved(problem: DispatchProblem, form: StandardForm, awards: Awards, answer
     duals, resources, worst = answer.duals, problem.supply.count, form.off_curve(answer)
     if not worst <= ON_CURVE + 10 * form.price_tolerance(duals):
         raise SolverError(f"the dispatch did not converge: a price is ${worst:g} from its curve")
-    side_price, shadow_price = np.split(duals[form.islands.stop :], [len(problem.side_rows.penalty)])
-    shadow_price = np.where(abs(shadow_price) > form.price_tolerance(duals), shadow_price, 0.0)
+    without_noise = np.where(abs(duals) > form.price_tolerance(duals), duals, 0.0)
+    side_price, shadow_price = np.split(without_noise[form.islands.stop :], [len(problem.side_rows.penalty)])
     output_mw = answer.mw[:resources]
     factors, idle_mw = problem.grid.rows(keys)
     flow_mw = factors @ output_mw + idle_mw
@@ -125,6 +125,6 @@ def _proved(problem: DispatchProblem, form: StandardForm, awards: Awards, answer
         side_price=side_price,
         curve_price=form.matrix.prices(duals)[:resources],
         award_mw=answer.mw[resources : resources + awards.offers],
-        mcpc=duals[form.services],
-        limit_prices=awards.by_kind(duals),
+        mcpc=without_noise[form.services],
+        limit_prices=awards.by_kind(without_noise),
     )
