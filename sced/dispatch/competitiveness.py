@@ -9,6 +9,7 @@ import numpy as np
 from sced.basics.arrays import Floats, Ints, Mask
 from sced.basics.money import number
 from sced.dispatch.fleet import Fleet
+from sced.grid.constraints import Grid
 from sced.grid.loaded_grid import LoadedGrid
 from sced.model.rules import Rules
 
@@ -86,9 +87,9 @@ def competitiveness_test(
         grid.flows(unmitigated_mw), rules.cct_loading_percent / 100, _ROUNDING_MW, everything
     )
     keys, flow_mw = np.sort(keys), flow_mw[np.argsort(keys)]
-    limit_mw, element = grid.grid.limit_mw(keys), grid.grid.element(keys)
+    limit_mw, loading = grid.grid.limit_mw(keys), loading_percent(grid.grid, keys, flow_mw)
     factors, idle_mw = grid.rows(keys)
-    direction, excess_mw = grid.grid.direction(keys, flow_mw), grid.grid.excess_mw(keys, flow_mw)
+    direction = grid.grid.direction(keys, flow_mw)
     verdicts: list[Verdict] = []
     flags = {at: dict(own) for at, own in earlier.flags.items()}
     for at, key in enumerate(keys.tolist()):
@@ -100,21 +101,36 @@ def competitiveness_test(
         names = [owners.names[owner] for owner in np.flatnonzero(pivotal)]
         eci = float(shares @ shares) if shares.any() else np.nan
         failures = _failures(eci, names, -shift_factor.min(), key in earlier.failed, rules)
-        competitive, reason = not failures, "; ".join(failures) or "it passes every part of the test"
-        if network.marked[element[at]]:
-            competitive = bool(network.competitive[element[at]])
-            reason = f"marked {'' if competitive else 'non-'}competitive in the case (by the test: {reason})"
-        loading = 100 + 100 * excess_mw[at] / abs(limit_mw[at]) if limit_mw[at] else 100.0
-        verdicts.append(
-            Verdict(
-                key=key, loading_percent=loading, eci=eci, pivotal_owners=names, competitive=competitive, reason=reason
-            )
+        verdict = Verdict(
+            key=key,
+            loading_percent=loading[at],
+            eci=eci,
+            pivotal_owners=names,
+            competitive=not failures,
+            reason="; ".join(failures) or "it passes every part of the test",
         )
-        if not competitive:
+        verdicts.append(as_marked(verdict, grid.grid))
+        if not verdicts[-1].competitive:
             for resource, reason in _suspects(shift_factor, shares, pivotal, owners, rules):
                 flags.setdefault(resource, {})[key] = Flag(key, float(shift_factor[resource]), reason)
     failed = {verdict.key for verdict in verdicts if not verdict.competitive}
     return verdicts, HourSoFar(earlier.failed | failed, flags)
+
+
+def loading_percent(grid: Grid, keys: Ints, flow_mw: Floats) -> list[float]:
+    """A limit of zero counts as fully loaded."""
+    limit_mw = abs(grid.limit_mw(keys))
+    return (100 + 100 * grid.excess_mw(keys, flow_mw) / np.where(limit_mw > 0, limit_mw, np.inf)).tolist()
+
+
+def as_marked(verdict: Verdict, grid: Grid) -> Verdict:
+    """A mark in the case overrides the verdict."""
+    element = grid.element(np.array(verdict.key))
+    if not grid.network.marked[element]:
+        return verdict
+    competitive = bool(grid.network.competitive[element])
+    reason = f"marked {'' if competitive else 'non-'}competitive in the case (by the test: {verdict.reason})"
+    return verdict._replace(competitive=competitive, reason=reason)
 
 
 def import_side(shift_factor: Floats, rules: Rules) -> Mask:

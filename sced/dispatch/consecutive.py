@@ -126,7 +126,13 @@ class ConsecutiveRuns:
         grid = LoadedGrid(self.grid.with_given(conditions.given), load_mw, fleet.on_line)
         hour = carry.hour if self._same_hour_as_last(carry.runs_done) else HourSoFar()
         dispatched = partial(
-            two_steps, grid=grid, side_rows=self._side_rows, hour=hour, rules=rules, options=self._options
+            two_steps,
+            grid=grid,
+            side_rows=self._side_rows,
+            hour=hour,
+            rules=rules,
+            options=self._options,
+            competitive_reference_bus=self._case.settings.competitive_reference_bus,
         )
         self._last = steps = dispatched(fleet, last=self._last)
         output_mw, without_overrides_mw = steps.final.output_mw, None

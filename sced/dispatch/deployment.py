@@ -57,6 +57,7 @@ class PricingRuns:
             last=self._last or run.steps,
             rules=rules,
             options=self._options,
+            competitive_reference_bus=self._case.settings.competitive_reference_bus,
         )
         return replace(run, conditions=conditions, fleet=fleet, grid=grid, steps=steps)
 

@@ -5,6 +5,7 @@ A method is a function from `BetweenSteps` to every resource's curve for step 2,
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -32,7 +33,7 @@ class OfferToMitigate:
     floor: float
     reference_lmp: float
     flagged: bool
-    """By the competitiveness test; True for every resource where that is off."""
+    """By the rule set's test of constraints; True for every resource where it has none."""
 
 
 MitigationFunction = Callable[[OfferToMitigate], Curve]
@@ -46,7 +47,9 @@ class BetweenSteps:
     rules: Rules
     reference_lmp: Floats
     flagged: Mask
-    """By the competitiveness test; every on-line resource where that is off."""
+    """By the rule set's test of constraints; every on-line resource where it has none."""
+    competitive_lmp: Floats | None
+    """The unmitigated LMP without the non-competitive constraints' terms, for the method of that name."""
     prices_with: Callable[[PairedCurves], Floats]
     """Each resource's LMP in a dispatch on these curves that observes all constraints."""
 
@@ -78,12 +81,31 @@ def conduct_and_impact(known: BetweenSteps) -> PairedCurves:
     fleet, rules = known.fleet, known.rules
     offers = fleet.supply
     caps = Supply.of(fleet.caps.curves, fleet.ldl_mw, fleet.hdl_mw)
-    excess = np.maximum(offers.start_price - caps.start_price, offers.end_price - caps.end_price)
-    fails_conduct = known.flagged & (offers.total(excess > rules.conduct_threshold + _ROUNDING) > 0)
+    offer, cap = (np.array([own.start_price, own.end_price]) for own in (offers, caps))
+    too_high = offer - cap > threshold(rules.conduct_threshold, rules.conduct_threshold_percent, cap) + _ROUNDING
+    fails_conduct = known.flagged & (offers.total(too_high.any(axis=0)) > 0)
     if not fails_conduct.any():
         return unmitigated(known)
-    impact = known.prices_with(unmitigated(known)) - known.prices_with(_capped(fleet, fails_conduct))
-    return _capped(fleet, fails_conduct & (impact > rules.impact_threshold + _ROUNDING))
+    lmp, capped_lmp = known.prices_with(unmitigated(known)), known.prices_with(_capped(fleet, fails_conduct))
+    allowed = threshold(rules.impact_threshold, rules.impact_threshold_percent, capped_lmp)
+    return _capped(fleet, fails_conduct & (lmp - capped_lmp > allowed + _ROUNDING))
+
+
+def threshold(dollars: float, percent: float | Literal["none"], price: Floats) -> Floats | float:
+    """The lesser of the dollars and the percentage of a price. It is never below zero."""
+    return dollars if percent == "none" else np.minimum(dollars, percent / 100 * price.clip(0))
+
+
+def three_pivotal_supplier(known: BetweenSteps) -> PairedCurves:
+    """Cap the relieving resources of the owners that fail the test."""
+    return _capped(known.fleet, known.flagged)
+
+
+def competitive_lmp(known: BetweenSteps) -> PairedCurves:
+    """Where non-competitive constraints raise an LMP, cap at the higher of the cap and the LMP without them."""
+    assert known.competitive_lmp is not None
+    level = np.where(known.flagged, known.competitive_lmp, np.inf)
+    return mitigate(known.fleet.caps, level, np.full(len(level), -np.inf))
 
 
 METHODS: dict[str, Callable[[BetweenSteps], PairedCurves]] = {
@@ -91,6 +113,8 @@ METHODS: dict[str, Callable[[BetweenSteps], PairedCurves]] = {
     "none": unmitigated,
     "cost-based": cost_based,
     "conduct-and-impact": conduct_and_impact,
+    "three-pivotal-supplier": three_pivotal_supplier,
+    "competitive-lmp": competitive_lmp,
 }
 # These leave each curve meeting its Reference LMP where it did, so step 1 can solve step 2 as well.
 KEEP_STEP_1 = (two_step, unmitigated)

@@ -13,6 +13,7 @@ from sced.dispatch.fleet import Fleet
 from sced.dispatch.mitigation_methods import KEEP_STEP_1, METHODS, BetweenSteps, by_function
 from sced.dispatch.options import Options
 from sced.dispatch.penalties import max_shadow_prices, power_balance
+from sced.dispatch.pivotal_suppliers import non_competitive_rise, three_pivotal_supplier_test
 from sced.grid.loaded_grid import LoadedGrid
 from sced.model.network import Network
 from sced.model.rules import Rules
@@ -34,9 +35,11 @@ class TwoSteps:
     final: Dispatch
     mitigated: PairedCurves
     unmitigated: Dispatch | None
-    """The dispatch on proxy curves with all constraints, where the competitiveness test needed one."""
+    """The dispatch on proxy curves with all constraints, where a test of constraints needed one."""
     verdicts: list[Verdict]
     hour: HourSoFar
+    competitive_lmp: Floats | None
+    """By resource, under the method of that name."""
 
     def competitive(self, keys: Ints) -> Mask:
         return self.step_1.penalty(keys) > 0
@@ -51,6 +54,7 @@ def two_steps(
     last: TwoSteps | None,
     rules: Rules,
     options: Options,
+    competitive_reference_bus: str | None,
 ) -> TwoSteps:
     """`last` is the run before, which only makes this one quicker."""
     everything = np.ones(len(grid.grid.network.elements), bool)
@@ -67,10 +71,16 @@ def two_steps(
     )
 
     verdicts: list[Verdict] = []
-    unmitigated, flagged = None, fleet.on_line
-    if rules.competitiveness_test:
+    unmitigated, competitive_lmp, flagged = None, None, fleet.on_line
+    if rules.tests_constraints:
         unmitigated = solve(whole, options.new_engine(), last.unmitigated if last else None)
-        verdicts, hour = competitiveness_test(grid, fleet, unmitigated.output_mw, hour, rules)
+        if rules.tests_pivotal_suppliers:
+            verdicts, hour = three_pivotal_supplier_test(grid, fleet, unmitigated, rules)
+        else:
+            verdicts, hour = competitiveness_test(grid, fleet, unmitigated.output_mw, hour, rules)
+        if rules.mitigation == "competitive-lmp":
+            rise, hour = non_competitive_rise(grid, fleet, unmitigated, verdicts, competitive_reference_bus)
+            competitive_lmp = unmitigated.resource_price - rise
         flagged = np.isin(np.arange(len(flagged)), list(hour.flags))
 
     step_1 = _competitive_only(whole, grid.grid.network, verdicts)
@@ -90,7 +100,12 @@ def two_steps(
     method = partial(by_function, options.mitigation) if options.mitigation else METHODS[rules.mitigation]
     mitigated = method(
         BetweenSteps(
-            fleet=fleet, rules=rules, reference_lmp=reference.resource_price, flagged=flagged, prices_with=prices_with
+            fleet=fleet,
+            rules=rules,
+            reference_lmp=reference.resource_price,
+            flagged=flagged,
+            competitive_lmp=competitive_lmp,
+            prices_with=prices_with,
         )
     )
 
@@ -109,6 +124,7 @@ def two_steps(
         unmitigated=unmitigated,
         verdicts=verdicts,
         hour=hour,
+        competitive_lmp=competitive_lmp,
     )
 
 

@@ -9,6 +9,7 @@ from sced.basics.errors import Notice
 from sced.basics.money import dollars, number
 from sced.dispatch.consecutive import Run
 from sced.explanations.cap import cap_arithmetic
+from sced.explanations.methods import flag_sentences, method_sentence
 from sced.model.curve import Curve, Point
 from sced.model.resource import NOT_DISPATCHED
 from sced.offers.dispatch_limits import ancillary_service_limits
@@ -98,32 +99,15 @@ def price_source(run: Run, at: int, price: float, upward: bool) -> str:
         return "its Mitigated Offer Floor" if abs(price - curves.floor) <= _SAME_PRICE else "its Reference LMP"
     if curves.cap and abs(price - side(curves.cap)) <= _SAME_PRICE:
         return "its Mitigated Offer Cap"
+    if run.steps.competitive_lmp is not None:
+        return "its competitive LMP"
     return "its Reference LMP" + " plus the margin" * bool(run.rules.reference_lmp_margin)
 
 
 def _mitigation(settled: SettledRun, at: int) -> list[str]:
     run, row = settled.run, {name: values[at] for name, values in rows.base_points(settled).items()}
     rules, paired = run.rules, run.steps.mitigated
-    margin = f" + {rules.reference_lmp_margin:g} x its cap at LSL" * bool(rules.reference_lmp_margin)
-    lines = [
-        {
-            "two-step": f"Its offer is capped at the higher of the Reference LMP{margin} and its cap, and raised to "
-            "the lower of the Reference LMP and its floor (6.5.7.3(5)).",
-            "none": "These rules mitigate nothing.",
-            "cost-based": "These rules hold an offer to its cap, whatever the Reference LMP.",
-            "conduct-and-impact": "These rules cap an offer more than "
-            f"{dollars(rules.conduct_threshold)} above its cap, "
-            f"if that lowers its LMP by more than {dollars(rules.impact_threshold)}.",
-        }[rules.mitigation]
-    ]
-    for flag in run.steps.hour.flags_of(at):
-        constraint = run.grid.grid.labels(np.array([flag.key]))[0]
-        lines.append(
-            f"It is flagged: its shift factor on {constraint} is {number(flag.shift_factor, 3)}, "
-            f"and {flag.reason} (3.19)."
-        )
-    if rules.competitiveness_test and at not in run.steps.hour.flags:
-        lines.append("The competitiveness test did not flag it, so no cap applies (3.19).")
+    lines = [method_sentence(rules), *flag_sentences(run, at)]
     change = (paired.price - paired.offers.price)[paired.offers.resource == at]
     for verb, most in (("lowered", -change.min()), ("raised", change.max())):
         if most > _SAME_PRICE:

@@ -90,6 +90,7 @@ class Case:
             tables[key]["status"] = tables[key].status.str.upper()
         tables["buses"] = implied_buses(tables, findings)
         check_case(tables, findings)
+        _check_reference_bus(settings.competitive_reference_bus, tables["buses"], findings)
         times = _run_times(tables, findings)
         check_given_constraints(tables, times, findings)
         check_reserves(tables, times, findings)
@@ -132,7 +133,8 @@ class Case:
 
     def digest(self) -> str:
         """A SHA-256 hash of what the case says, whatever files it came from."""
-        digest = hashlib.sha256(self.settings.model_dump_json(exclude={"rules", "description"}).encode())
+        unsaid = {"competitive_reference_bus"} - self.settings.model_dump(exclude_none=True).keys()
+        digest = hashlib.sha256(self.settings.model_dump_json(exclude={"rules", "description", *unsaid}).encode())
         for key, table in self.tables.items():
             if len(table):
                 first, later = _hashed_columns(key, table)
@@ -164,6 +166,11 @@ def _settings(given: dict[str, Any], findings: Findings) -> Settings:
     except InputError as error:
         findings.problems += error.problems
         return Settings()
+
+
+def _check_reference_bus(bus: str | None, buses: pd.DataFrame, findings: Findings) -> None:
+    if bus is not None and len(buses) and bus not in (names := buses.bus.tolist()):
+        findings.problems.append(Problem(f"competitive_reference_bus {quoted(bus)} is not a bus", suggest(bus, names)))
 
 
 def _run_times(tables: dict[str, pd.DataFrame], findings: Findings) -> tuple[pd.Timestamp, ...]:

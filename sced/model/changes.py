@@ -19,7 +19,7 @@ from sced.model.rules import Rules
 from sced.tables.conform import conform
 from sced.tables.schema import Schema
 
-SETTINGS = ("fip", "fop", "demand", "regulation", "starting_pnm")
+SETTINGS = ("fip", "fop", "demand", "regulation", "starting_pnm", "competitive_reference_bus")
 SCALES = ("load_scale", "limit_scale")
 _LIMIT = "limit."
 _LIMITED = {"branches": "branch", "interfaces": "interface", "constraint_limits": "constraint"}

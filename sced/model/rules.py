@@ -60,6 +60,10 @@ class Rules(BaseModel):
     reference_lmp_margin: NonNegative
     conduct_threshold: NonNegative
     impact_threshold: NonNegative
+    conduct_threshold_percent: NonNegative | Literal["none"]
+    impact_threshold_percent: NonNegative | Literal["none"]
+    tps_shift_factor: Share
+    tps_index_threshold: NonNegative
 
     # Constraint Competitiveness Test
     competitiveness_test: bool
@@ -156,6 +160,15 @@ class Rules(BaseModel):
     non_spin_adder: Number
     bul_continuous_minutes: NonNegative
     bul_extension_share: Share
+
+    @property
+    def tests_pivotal_suppliers(self) -> bool:
+        """These methods bring their own test, which takes the place of the competitiveness test."""
+        return self.mitigation in ("three-pivotal-supplier", "competitive-lmp")
+
+    @property
+    def tests_constraints(self) -> bool:
+        return self.competitiveness_test or self.tests_pivotal_suppliers
 
     @model_validator(mode="after")
     def _consistent(self) -> Rules:

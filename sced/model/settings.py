@@ -31,3 +31,4 @@ class Settings(BaseModel):
     demand: Literal["loads", "generation"] = "loads"
     regulation: Literal["given", "simulated"] = "given"
     starting_pnm: NonNegative | None = None
+    competitive_reference_bus: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None

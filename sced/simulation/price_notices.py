@@ -146,13 +146,14 @@ def _undecided_prices(run: Run, problem: DispatchProblem, dispatch: Dispatch, ma
 
 def _unflagged_notices(run: Run) -> list[Notice]:
     steps, final = run.steps, run.steps.final
-    if not run.rules.competitiveness_test or run.rules.mitigation == "none":
+    if not run.rules.tests_constraints or run.rules.mitigation == "none":
         return []
     flagged = [key for flags in steps.hour.flags.values() for key in flags]
     keys = final.keys[(final.shadow_price != 0) & ~steps.competitive(final.keys) & ~np.isin(final.keys, flagged)]
     if not len(keys) or (np.add(*run.uncapped_lmp_parts) - run.reference_lmp).max() < _A_CENT:
         return []
-    message = "it is non-competitive and raises LMPs, but the test flags no resource for it, so it caps no offer (3.19)"
+    message = "it is non-competitive and raises LMPs, but the test flags no resource for it, so it caps no offer"
+    message += "" if run.rules.tests_pivotal_suppliers else " (3.19)"
     return [Notice("unmitigated", name, message) for name in dict.fromkeys(run.grid.grid.names(np.sort(keys))[0])]
 
 
