@@ -6,8 +6,9 @@ import numpy as np
 
 from sced.basics.arrays import Floats, Ints, Mask
 from sced.basics.money import number
-from sced.dispatch.competitiveness import Flag, HourSoFar, Owners, Verdict, as_marked, loading_percent
+from sced.dispatch.competitiveness import Flag, HourSoFar, Verdict, as_marked, loading_percent
 from sced.dispatch.fleet import Fleet
+from sced.dispatch.owners import Owners
 from sced.grid.loaded_grid import LoadedGrid
 from sced.model.rules import Rules
 from sced.solver.problem import Dispatch
@@ -55,6 +56,8 @@ def three_pivotal_supplier_test(
             pivotal_owners=[owners.names[owner] for owner in np.flatnonzero(fails)],
             competitive=not fails.any(),
             reason=reason,
+            passes=not fails.any(),
+            shares_percent=100 * offered_mw / (offered_mw.sum() or 1),
         )
         verdicts.append(as_marked(verdict, grid.grid))
         if not verdicts[-1].competitive:
