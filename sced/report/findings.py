@@ -3,6 +3,7 @@
 from sced.basics.money import dollars, number
 from sced.model.result import Result, constraint_labels
 from sced.terminal.adder_text import adder_sentences
+from sced.terminal.competitiveness_text import CompetitivenessOutline
 
 
 def run_findings(run: Result) -> list[str]:
@@ -40,7 +41,7 @@ def run_findings(run: Result) -> list[str]:
     return findings + adder_sentences(run.summary) + _warnings(run)
 
 
-def series_findings(result: Result) -> list[str]:
+def series_findings(result: Result, test: CompetitivenessOutline) -> list[str]:
     runs, lmps = result.summary, result.lmps
     hours = runs.minutes / 60
     low, high = lmps.loc[lmps.lmp.round(4).idxmin()], lmps.loc[lmps.lmp.round(4).idxmax()]
@@ -54,6 +55,7 @@ def series_findings(result: Result) -> list[str]:
     binding = constraint_labels(result.constraints[result.constraints.step == 2]).value_counts()
     if len(binding):
         findings.append(f"{binding.index[0]} binds most often, in {binding.iloc[0]:,} runs.")
+    findings += [f"{sentence}." for sentence in test.sentences(result.rules)]
     mitigated = result.base_points[result.base_points.mitigated]
     findings.append(f"Mitigation moves some resource in {mitigated.interval.nunique():,} of the runs.")
     return findings + adder_sentences(runs) + _warnings(result)

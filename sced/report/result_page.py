@@ -12,6 +12,7 @@ from sced.report.figures import prices
 from sced.report.figures.network import NetworkMap
 from sced.report.figures.offers import RunCurves
 from sced.report.plots import case_of
+from sced.terminal.competitiveness_text import FLAGGED_HEADERS, TESTED_HEADERS, CompetitivenessOutline
 
 # Each run in detail adds to the file in step with the size of the case. This keeps it near 10 MB.
 _DETAIL_BUDGET = 450_000
@@ -57,11 +58,17 @@ def result_page(result: Result, interval: object = None) -> str:
     network = NetworkMap(case)
     first = result.at(times[opening] if len(times) > 1 else None)
 
-    sections, content = [], {}
+    test = CompetitivenessOutline()
+    test.add(result)
+    sections: list[Section] = []
+    content: Content = {}
     if len(times) > 1:
+        verdicts = _test_tables(test)
+        content |= {section.id: table for section, table in verdicts.items()}
         sections += [
             Section("prices", "Prices over time"),
             Section("dispatch", "Dispatch over time"),
+            *verdicts,
             Section("run-findings", "This run"),
         ]
         content["prices"] = prices.prices_figure(result)
@@ -85,7 +92,7 @@ def result_page(result: Result, interval: object = None) -> str:
         )
         * (len(detailed) < len(times)),
     )
-    opening_findings = findings.series_findings(result) if len(times) > 1 else findings.run_findings(result)
+    opening_findings = findings.series_findings(result, test) if len(times) > 1 else findings.run_findings(result)
     return render(
         title=f"{case.name} under {result.rules.name}",
         findings=opening_findings,
@@ -94,6 +101,17 @@ def result_page(result: Result, interval: object = None) -> str:
         runs=runs,
         shared=network.shared,
     )
+
+
+def _test_tables(test: CompetitivenessOutline) -> dict[Section, Content]:
+    tested, flagged = test.constraints(), test.owners()
+    if tested.empty:
+        return {}
+    caption = "Counts of runs. The screen command shows each owner's market power by hour."
+    return {
+        Section("tested", "Constraints tested", caption): table_content(tested, TESTED_HEADERS),
+        Section("flagged", "Owners flagged"): table_content(flagged, FLAGGED_HEADERS),
+    }
 
 
 def _run_sections(run: Result) -> list[Section]:

@@ -10,6 +10,7 @@ from sced.basics.money import dollars, number
 from sced.basics.plain import printable
 from sced.model.result import Result, constraint_labels
 from sced.terminal.adder_text import adder_sentences
+from sced.terminal.competitiveness_text import CompetitivenessOutline, name_of_test
 from sced.terminal.output import table_text
 from sced.terminal.reserve_text import AWARD_HEADERS, ReserveOutline, reserve_prices_text
 
@@ -90,7 +91,7 @@ def _one_run(result: Result, pattern: str | None) -> list[str]:
             | {"violation_mw": "violation", "shadow_price": "shadow price"},
         ),
         section(
-            "Competitiveness test",
+            name_of_test(result.rules).capitalize(),
             "competitiveness",
             tested,
             tested.loading_percent,
@@ -127,9 +128,11 @@ class _SeriesOutline:
     constraints: list[pd.DataFrame] = field(default_factory=list)
     mitigated: list[pd.DataFrame] = field(default_factory=list)
     reserves: ReserveOutline = field(default_factory=ReserveOutline)
+    test: CompetitivenessOutline = field(default_factory=CompetitivenessOutline)
 
     def add(self, result: Result) -> None:
         self.reserves.add(result)
+        self.test.add(result)
         prices = result.lmps.groupby("interval").lmp.agg(lowest="min", highest="max")
         if "adjusted_lmp" in result.lmps:
             prices["adjusted"] = result.lmps.groupby("interval").adjusted_lmp.max()
@@ -157,7 +160,7 @@ class _SeriesOutline:
         ]
         if self.reserves.prices:
             headline.insert(2, f"Reserve payment {dollars(hours @ runs.reserve_payment, 0)}")
-        headline += adder_sentences(runs)
+        headline += [*adder_sentences(runs), *map(printable, self.test.sentences(result.rules))]
         if short := (runs.shortfall_mw > 0).sum():
             headline.append(f"Shortfall in {short} runs, of up to {number(runs.shortfall_mw.max())} MW")
         if runs.pnm.notna().any():
@@ -190,6 +193,7 @@ class _SeriesOutline:
                 top=TOP_ROWS,
                 rest=where_all_are("constraints", pattern),
             ),
+            *self.test.sections(result.rules, TOP_ROWS, lambda table: where_all_are(table, pattern)),
             table_text(
                 "Mitigated", self.mitigated[0], mitigated, top=TOP_ROWS, rest=where_all_are("base_points", pattern)
             ),
