@@ -26,6 +26,8 @@ class Moment:
     next_time: Any
     given: Any
     """Its row of the intervals table."""
+    is_last: bool
+    """Whether the result ends with it, though the case may go on."""
 
     @property
     def day(self) -> date | None:
@@ -42,14 +44,20 @@ class Moment:
 
 
 def moments(case: Case, rules: Rules) -> Iterator[Moment]:
-    """A run holds until the next if that is within the hour, and otherwise for a run's usual length."""
-    times = list(case.times) or [pd.NaT]
-    gaps = [np.inf, *(np.diff([time.timestamp() for time in case.times]) / 60), np.inf]
+    """A run holds until the next if that is within the hour, and otherwise for a run's usual length.
+
+    After skipped runs, the time since the last is the time since the case began.
+    """
+    times = list(case.all_times) or [pd.NaT]
+    gaps = [np.inf, *(np.diff([time.timestamp() for time in case.all_times]) / 60), np.inf]
+    first, last = case.runs_skipped, case.runs_skipped + max(len(case.times), 1) - 1
+    if first:
+        gaps[first] = sum(gaps[1 : first + 1])
     intervals = case.intervals.set_index("interval").reindex(
         pd.DatetimeIndex(times, dtype=case.intervals.interval.dtype)
     )
     intervals = intervals.fillna({"eecp_step": 0, "oomc": False, "non_spin_deployed": False})
-    for number, given in enumerate(intervals.itertuples()):
+    for number, given in enumerate(intervals.iloc[first : last + 1].itertuples(), first):
         since_last, to_next = gaps[number : number + 2]
         yield Moment(
             time=times[number],
@@ -58,6 +66,7 @@ def moments(case: Case, rules: Rules) -> Iterator[Moment]:
             minutes_to_next=to_next,
             next_time=times[min(number + 1, len(times) - 1)],
             given=given,
+            is_last=number == last,
         )
 
 

@@ -24,7 +24,8 @@ def case_as_run(case: Case, origin: Origin, faults: Faults) -> Case:
     changed = {key: value for key, value in recorded.items() if value != getattr(case.settings, key)}
     if origin.user_code is not None:
         # Since the first release, the rule set's name shows each setting that was changed.
-        changed = {key: value for key, value in changed.items() if f"{key}=" in origin.rules.name}
+        named = [key for key in changed if f"{key}=" in origin.rules.name or key in ("start", "end")]
+        changed = {key: changed[key] for key in named}
     for fuels in ([], ["fip"], ["fop"], ["fip", "fop"]):
         candidate = case.replace(intervals=case.intervals.drop(columns=fuels), **changed)
         if candidate.digest() == origin.input_hash:

@@ -27,7 +27,7 @@ class FuelPrices:
         self._given: dict[date, float] = {}
         for time, price in given.itertuples(index=False):
             self._given.setdefault(time.date(), price)
-        self._last_day = case.times[-1].date() if case.times else date.min
+        self._last_day = case.all_times[-1].date() if case.times else date.min
 
     def _published(self, day: date) -> float:
         """The first price that the case gives on a day, or else on a business day its standing one."""

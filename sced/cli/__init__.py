@@ -9,6 +9,7 @@ from sced.basics.errors import InputError, Problem, SolverError
 from sced.cli import cases, checking, explaining, importing, lab, pricing, runs, shift_factors
 from sced.cli.common import fail
 from sced.cli.outputs import guard_outputs
+from sced.cli.window import add_window_options
 
 app = typer.Typer(
     help="A model of ERCOT's real-time market: two-step SCED and the rules around it.",
@@ -43,7 +44,7 @@ def main(arguments: list[str] | None = None) -> None:
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")
     try:
-        guard_outputs(typer.main.get_command(app))(arguments, prog_name="sced")
+        guard_outputs(add_window_options(typer.main.get_command(app)))(arguments, prog_name="sced")
     except InputError as error:
         fail(error.problems, 2)
     except OSError as error:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -94,7 +95,7 @@ class Timetable:
                 self._awards.setdefault(hour.timestamp() // 3600, []).append(
                     (self._position[name], f"{service}_mw", mw)
                 )
-        self._gaps = [(b - a).total_seconds() / 60 for a, b in zip(case.times, case.times[1:], strict=False)]
+        self._gaps = [(b - a).total_seconds() / 60 for a, b in pairwise(case.all_times)]
         self.fip, self._fop = DailyFuelPrice(case, "fip"), DailyFuelPrice(case, "fop")
         self.notices = self.loads.notices + self._spacing_notices() + self.fip.notices + self._fop.notices + ignored
 
@@ -106,10 +107,16 @@ class Timetable:
             f"{len(uneven)} gaps between runs are not {self._rules.run_minutes:g} minutes, the first being "
             f"{self._gaps[uneven[0]]:g}. A run's prices hold until the next run, if that is within the hour"
         )
-        return [Notice("timing", self._case.times[uneven[0]].isoformat(), message)]
+        return [Notice("timing", self._case.all_times[uneven[0]].isoformat(), message)]
+
+    def next_time(self, run: int) -> pd.Timestamp | None:
+        """When the case's next run starts, even if that is after its `end`. The very last run gives its own time."""
+        run += self._case.runs_skipped
+        return (self._case.all_times or self.times)[run : run + 2][-1]
 
     def conditions(self, run: int) -> Conditions:
-        time = self.times[run]
+        """`run` counts from the case's `start`."""
+        time, run = self.times[run], run + self._case.runs_skipped
         resources = self._with_capacity_factors(time)
         standing_mw = list(self._later_mw if run else self._first_mw)
         soc_mwh = {} if run else dict(self._first_soc_mwh)

@@ -13,6 +13,7 @@ from sced.dispatch import regulation
 from sced.dispatch.competitiveness import HourSoFar
 from sced.dispatch.conditions import Conditions, Timetable
 from sced.dispatch.fleet import Fleet, FleetBuilder
+from sced.dispatch.late_start import window_notices
 from sced.dispatch.options import Options
 from sced.dispatch.price_caps import capped, capped_lmp_parts
 from sced.dispatch.two_step import TwoSteps, lmps, two_steps
@@ -29,13 +30,15 @@ class Carry:
     """All that one run hands to the next, and so all that is needed to resume."""
 
     runs_done: int = 0
-    base_point_mw: list[float] | None = None
+    base_point_mw: list[float | None] | None = None
     cumulative_regulation_mwh: float = 0.0
     hour: HourSoFar = field(default_factory=HourSoFar)
     default_schedules_mw: dict[int, float] = field(default_factory=dict)
     drift_mw: float = 0.0
     """How far total output is taken to stand from the base points by the next run, where telemetry does not say."""
     soc_mwh: dict[int, float] = field(default_factory=dict)
+    minutes_old: float | None = None
+    """Only where the runs before were skipped: the age of `base_point_mw`, which is then telemetry."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +111,7 @@ class ConsecutiveRuns:
         self.grid = grid
         self.timetable = Timetable(case, grid.network, rules)
         self.fleets = FleetBuilder(case, rules.mitigation != "none" or bool(options.mitigation), options.strict)
-        self.notices = [*case.notices, *self.timetable.notices, *grid.contingencies.notices]
+        self.notices = [*window_notices(case), *case.notices, *self.timetable.notices, *grid.contingencies.notices]
         self._last: TwoSteps | None = None
         self._side_names: list[str] = []
         self._side_rows = Rows.none(len(case.resources))
@@ -182,7 +185,7 @@ class ConsecutiveRuns:
         if conditions.regulation_mw is not None or self._case.settings.regulation == "given":
             given_mw = conditions.regulation_mw or 0.0
             return given_mw, given_mw - feedback_mw
-        next_load_mw = self.timetable.loads.at(self.timetable.times[run : run + 2][-1]).sum()
+        next_load_mw = self.timetable.loads.at(self.timetable.next_time(run)).sum()
         unserved_mw = float(regulation.mean_load_mw(conditions, next_load_mw) - base_points_mw)
         return regulation.simulated_regulation_mw(unserved_mw, demand_mw - base_points_mw, feedback_mw), unserved_mw
 

@@ -100,7 +100,7 @@ class FleetBuilder:
     def fleet(
         self,
         conditions: Conditions,
-        last_mw: Sequence[float] | None,
+        last_mw: Sequence[float | None] | None,
         rules: Rules,
         default_schedules_mw: Mapping[int, float] | None = None,
         last_soc_mwh: Mapping[int, float] | None = None,
@@ -220,13 +220,16 @@ class FleetBuilder:
                     findings.problems.append(cell_problem(offers, row, "price", str(notice), "Correct the offer."))
 
 
-def _starting_points(conditions: Conditions, last_mw: Sequence[float] | None, rules: Rules) -> tuple[Floats, Floats]:
+def _starting_points(
+    conditions: Conditions, last_mw: Sequence[float | None] | None, rules: Rules
+) -> tuple[Floats, Floats]:
     """Each resource's output, NaN if that is unknown, and the minutes that it has to ramp from there."""
     output_mw = np.array(conditions.telemetered_mw, float)
     if last_mw is None:
         return output_mw, np.full(len(output_mw), rules.run_minutes)
     carried = np.isnan(output_mw)
-    return np.where(carried, last_mw, output_mw), np.where(carried, conditions.minutes_since_last, rules.run_minutes)
+    minutes = np.where(carried, conditions.minutes_since_last, rules.run_minutes)
+    return np.where(carried, np.array(last_mw, float), output_mw), minutes
 
 
 def _manual_limits(conditions: Conditions, at: int, findings: Findings) -> Override:

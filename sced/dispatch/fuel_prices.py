@@ -25,7 +25,7 @@ class DailyFuelPrice:
         rows = case.intervals[case.intervals[fuel].notna()].sort_values("interval")
         if len(rows):
             given = rows[fuel].groupby(rows.interval.dt.tz_localize(None).dt.normalize()).first()
-            run_days = pd.DatetimeIndex(sorted({time.date() for time in case.times}))
+            run_days = pd.DatetimeIndex(sorted({time.date() for time in case.all_times}))
             self._given_days = set(pd.DatetimeIndex(given.index).date)
             self._fill(given, run_days, fuel.upper())
 

@@ -45,9 +45,9 @@ class Loads:
             Notice(
                 "default",
                 name,
-                f"a load is given for {count} of {len(case.times)} runs; the rest use its standing load",
+                f"a load is given for {count} of {len(case.all_times)} runs; the rest use its standing load",
             )
-            for name, count in runs[runs < len(case.times)].items()
+            for name, count in runs[runs < len(case.all_times)].items()
         ]
 
     def at(self, time: pd.Timestamp | None) -> Floats:

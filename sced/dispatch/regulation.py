@@ -10,7 +10,7 @@ from sced.model.rules import Rules
 _ROUNDING_MW = 1e-5
 
 
-def telemetered_generation_mw(conditions: Conditions, last_mw: Sequence[float] | None, drift_mw: float) -> float:
+def telemetered_generation_mw(conditions: Conditions, last_mw: Sequence[float | None] | None, drift_mw: float) -> float:
     """The total output of on-line resources.
 
     One without telemetry is at its last base point. If there is any such, the total has moved by `drift_mw` since.
@@ -20,11 +20,12 @@ def telemetered_generation_mw(conditions: Conditions, last_mw: Sequence[float] |
     total_mw = sum(conditions.telemetered_mw[at] or 0.0 for at in on_line)
     if not unknown:
         return total_mw
-    if last_mw is None:
-        name = conditions.resources[unknown[0]].resource
-        message = f"demand is total generation, but {len(unknown)} resources, such as '{name}', have no telemetry"
+    carried_mw = {at: last_mw[at] if last_mw else None for at in unknown}
+    if lacking := [at for at, mw in carried_mw.items() if mw is None]:
+        name = conditions.resources[lacking[0]].resource
+        message = f"demand is total generation, but {len(lacking)} resources, such as '{name}', have no telemetry"
         raise InputError(Problem(message, "Give their output in the first run.", "resources", column="telemetered_mw"))
-    return total_mw + sum(last_mw[at] for at in unknown) + drift_mw
+    return total_mw + sum(mw or 0.0 for mw in carried_mw.values()) + drift_mw
 
 
 def regulation_feedback_mw(cumulative_mwh: float, minutes: float, rules: Rules) -> float:

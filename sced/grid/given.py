@@ -41,12 +41,12 @@ class GivenTimetable:
         limits, factors = case.constraint_limits, case.shift_factors
         self._count = len(network.given)
         self._limit_of = name_positions(limits, network.given)
-        self._limit_rows = _rows_by_run(run_positions(limits, case.times))
+        self._limit_rows = _rows_by_run(run_positions(limits, case.all_times))
         self._values = np.column_stack([limits[name].to_numpy(float, na_value=np.nan) for name in _COLUMNS])
         # A set is the factors of one constraint in one run. After the last comes an empty one.
         constraint = name_positions(factors, network.given)
         used = constraint >= 0
-        of_row, sets = pd.factorize((run_positions(factors, case.times) * self._count + constraint)[used])
+        of_row, sets = pd.factorize((run_positions(factors, case.all_times) * self._count + constraint)[used])
         self._set_of, self._set_rows = sets % self._count, _rows_by_run(sets // self._count)
         places = (of_row, network.bus_positions(factors.bus)[used])
         shape = (len(sets) + 1, len(network.buses))
@@ -54,6 +54,7 @@ class GivenTimetable:
         self._last: tuple[Ints, sparse.csr_array] | None = None
 
     def at(self, run: int) -> Given:
+        """`run` counts from the case's very first, whatever its `start`."""
         values, sets = np.full((self._count, len(_COLUMNS)), np.nan), np.full(self._count, -1)
         for when in (_STANDING, run):
             if (rows := self._limit_rows.get(when)) is not None:

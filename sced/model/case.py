@@ -17,12 +17,14 @@ from sced.model.case_checks import check_case
 from sced.model.case_schemas import CASE_SCHEMAS
 from sced.model.given_constraints import check_given_constraints, implied_buses
 from sced.model.reserve_checks import check_reserves
+from sced.model.run_times import window
 from sced.model.settings import Settings
 from sced.model.wide_offers import lengthened
 from sced.tables.cell_faults import report_rows
 from sced.tables.conform import conform
 from sced.tables.frames import says_something
 
+_LATER_SETTINGS = ("competitive_reference_bus", "start", "end")
 # For each table that has grown, its last column in the first release.
 _LAST_FIRST_COLUMN = {
     "offers": "fop_percent",
@@ -62,7 +64,11 @@ class Case:
     name: str
     notices: tuple[Notice, ...]
     times: tuple[pd.Timestamp, ...]
-    """When each run starts. Empty for a case of one run with no time."""
+    """When each run starts, within the settings `start` and `end`. Empty for a case of one run with no time."""
+    all_times: tuple[pd.Timestamp, ...]
+    """With the runs that `start` and `end` leave out, whose rows the tables still hold."""
+    runs_skipped: int
+    """How many come before `start`."""
     path: Path | None = None
     """Where it was read from, or the case that it was made from with `replace`."""
     changes: tuple[tuple[str, Any], ...] = ()
@@ -95,7 +101,9 @@ class Case:
         check_given_constraints(tables, times, findings)
         check_reserves(tables, times, findings)
         findings.raise_problems()
-        vars(self).update(_checked=tables, settings=settings, name=name, times=times)
+        runs = window(times, settings.start, settings.end)
+        vars(self).update(_checked=tables, settings=settings, name=name)
+        vars(self).update(times=times[runs], all_times=times, runs_skipped=runs.start)
         vars(self).update(notices=tuple(dict.fromkeys(findings.notices)))
         vars(self).update({key: table.copy() for key, table in tables.items()})
 
@@ -133,7 +141,7 @@ class Case:
 
     def digest(self) -> str:
         """A SHA-256 hash of what the case says, whatever files it came from."""
-        unsaid = {"competitive_reference_bus"} - self.settings.model_dump(exclude_none=True).keys()
+        unsaid = [key for key in _LATER_SETTINGS if getattr(self.settings, key) is None]
         digest = hashlib.sha256(self.settings.model_dump_json(exclude={"rules", "description", *unsaid}).encode())
         for key, table in self.tables.items():
             if len(table):

@@ -87,7 +87,7 @@ def cells_of(key: str, case: Case) -> Cells:
     return Cells(
         table=table,
         name=name,
-        time=case.times[run_number(case.times, time)] if time else None,
+        time=case.all_times[run_number(case.all_times, time)] if time else None,
         number=int(number) if number else None,
         column=column,
     )

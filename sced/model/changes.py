@@ -19,7 +19,7 @@ from sced.model.rules import Rules
 from sced.tables.conform import conform
 from sced.tables.schema import Schema
 
-SETTINGS = ("fip", "fop", "demand", "regulation", "starting_pnm", "competitive_reference_bus")
+SETTINGS = ("fip", "fop", "demand", "regulation", "starting_pnm", "competitive_reference_bus", "start", "end")
 SCALES = ("load_scale", "limit_scale")
 _LIMIT = "limit."
 _LIMITED = {"branches": "branch", "interfaces": "interface", "constraint_limits": "constraint"}
@@ -136,7 +136,7 @@ def _with_limits(tables: Tables, key: str, value: float) -> Tables:
 def _with_rows(case: Case, table: pd.DataFrame, cells: Cells) -> pd.DataFrame:
     """The table with the rows that the key names, blank where they are new."""
     if cells.table == "intervals":
-        bare = sorted(set(case.times) - set(table.interval))
+        bare = sorted(set(case.all_times) - set(table.interval))
         return _appended(table, pd.DataFrame({"interval": bare}), cells)
     if cells.rows(table).any() or (cells.column == "points" and cells.name in set(case.resources.resource)):
         return table
@@ -152,7 +152,7 @@ def _with_rows(case: Case, table: pd.DataFrame, cells: Cells) -> pd.DataFrame:
         column = "zone" if cells.name in set(case.buses.zone) - set(case.buses.bus) else "bus"
     # A zone's standing row would give way to its buses' rows for each run.
     each_run = cells.table == "telemetry" or (column == "zone" and table.interval.notna().any())
-    times = [cells.time] if cells.time or not each_run else list(case.times) or [None]
+    times = [cells.time] if cells.time or not each_run else list(case.all_times) or [None]
     required = {"mw": 0.0} if "mw" in table else {}
     return _appended(table, pd.DataFrame({column: cells.name, "interval": times} | required), cells)
 

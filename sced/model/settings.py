@@ -1,5 +1,6 @@
 """The settings of a case: what case.toml holds."""
 
+from datetime import date, time
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
@@ -16,6 +17,7 @@ def _not_a_flag(value: object) -> object:
 Number = Annotated[float, Field(ge=-MAGNITUDE, le=MAGNITUDE), BeforeValidator(_not_a_flag)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
+TimeText = Annotated[str, BeforeValidator(lambda value: value.isoformat() if isinstance(value, date | time) else value)]
 
 
 class Settings(BaseModel):
@@ -31,4 +33,6 @@ class Settings(BaseModel):
     demand: Literal["loads", "generation"] = "loads"
     regulation: Literal["given", "simulated"] = "given"
     starting_pnm: NonNegative | None = None
+    start: TimeText | None = None
+    end: TimeText | None = None
     competitive_reference_bus: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None

@@ -16,6 +16,7 @@ from sced.basics.money import dollars
 from sced.dispatch.conditions import Conditions
 from sced.dispatch.consecutive import Carry, ConsecutiveRuns, Run
 from sced.dispatch.deployment import PricingRuns
+from sced.dispatch.late_start import last_known
 from sced.dispatch.options import Options
 from sced.grid.constraints import Grid
 from sced.model.case import Case
@@ -92,13 +93,26 @@ class Simulation:
 
     def runs(self, state: State | None = None) -> Iterator[SettledRun]:
         """Each run in turn, from the start or from an earlier run's state."""
-        state = state or State()
-        for number in range(state.carry.runs_done, self.run_count):
-            conditions = self.dispatcher.timetable.conditions(number)
+        state = state if state and state.carry.runs_done else self.starting_at(0)
+        for _ in range(state.carry.runs_done, self.run_count):
+            conditions = self.conditions_after(state.carry)
             state, rules = self.rules_for(conditions, state)
             settled = self._settled(self.dispatcher.dispatch(conditions, state.carry, rules), state)
             state = settled.state
             yield settled
+
+    def starting_at(self, run: int) -> State:
+        """The state for a run, if none is solved before it."""
+        if not run + self.case.runs_skipped:
+            return State()
+        known = last_known(self.case, self.case.times[run])
+        return State(
+            Carry(runs_done=run, base_point_mw=known.output_mw, soc_mwh=known.soc_mwh, minutes_old=known.minutes_old)
+        )
+
+    def conditions_after(self, carry: Carry) -> Conditions:
+        conditions = self.dispatcher.timetable.conditions(carry.runs_done)
+        return conditions if carry.minutes_old is None else replace(conditions, minutes_since_last=carry.minutes_old)
 
     def rules_for(self, conditions: Conditions, state: State) -> tuple[State, Rules]:
         """The rules with the day's SWCAP and VOLL, which follow the Peaker Net Margin where the case tracks that."""

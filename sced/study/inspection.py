@@ -23,7 +23,7 @@ from sced.offers.swcap import rules_on
 from sced.running import CaseLike, RulesLike, prepare, rules_for, run_at
 from sced.simulation import rows
 from sced.simulation.results import stacked
-from sced.simulation.timeline import Simulation, State
+from sced.simulation.timeline import Simulation
 
 
 def validate(source: CaseLike, rules: RulesLike = None, *, overrides: Mapping[str, Any] | None = None) -> pd.DataFrame:
@@ -63,12 +63,13 @@ def inspect_input(
 
 def _fleets(simulation: Simulation) -> Iterator[tuple[Fleet, Rules]]:
     """Each run's fleet and rules, as if every resource had ended the last run at its LDL and kept its charge."""
-    dispatcher, state = simulation.dispatcher, State()
+    dispatcher, state = simulation.dispatcher, simulation.starting_at(0)
     for number in range(simulation.run_count):
-        conditions = dispatcher.timetable.conditions(number)
+        conditions = simulation.conditions_after(state.carry)
         state, rules = simulation.rules_for(conditions, state)
         fleet = dispatcher.fleet(conditions, state.carry, rules)
         carry = Carry(
+            runs_done=number + 1,
             base_point_mw=fleet.ldl_mw.tolist(),
             default_schedules_mw=fleet.default_schedules_mw,
             soc_mwh=fleet.storage.after(0 * fleet.ldl_mw),
@@ -96,7 +97,8 @@ def _case_notices(simulation: Simulation) -> list[Notice]:
                 notices |= _rejections(fleet.curves[at].resource, offer, rules)
         unseen = [(at, offer) for at, offer in unseen if not offer.in_force(time)]
     first = timetable.conditions(0)
-    simulation.dispatcher.loads_to_serve(first, Carry(), 0.0)  # raises what a run would, if demand cannot be found
+    # This raises what a run would, if demand cannot be found.
+    simulation.dispatcher.loads_to_serve(first, simulation.starting_at(0).carry, 0.0)
     for at, offer in unseen:
         rules = rules_on(offer.start and offer.start.date(), simulation.rules)
         notices |= _rejections(first.resources[at], offer, rules)
