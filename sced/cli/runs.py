@@ -2,13 +2,18 @@
 
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sced.basics.errors import InputError, Problem
 from sced.cli.common import CaseArgument, JsonOption, RulesOption, SetOption, prepared, show_notices
+
+if TYPE_CHECKING:
+    from sced.io.split_run import SplitRun
+    from sced.simulation.timeline import Simulation
 
 app = typer.Typer()
 AwardsOption = Annotated[
@@ -16,6 +21,7 @@ AwardsOption = Annotated[
     typer.Option(metavar="FILE", help="Ancillary service awards from `sced sasm`, to hold back from dispatch."),
 ]
 _OMITTABLE = ("curves", "flows", "settlement_prices")
+_CLUSTER_WORKERS = 8
 
 
 @app.command()
@@ -34,12 +40,14 @@ def run(
     awards: AwardsOption = None,
     as_json: JsonOption = False,
     strict: Annotated[bool, typer.Option("--strict", help="Make a rejected offer an error.")] = False,
+    workers: Annotated[int | None, typer.Option(min=1, help="Split the days among this many processes.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster instead.")] = None,
 ) -> None:
     """Run the two-step SCED for each of a case's intervals."""
     from sced.dispatch.options import Options
+    from sced.io.day_parts import Wanted
     from sced.io.long_run import LongRun
     from sced.model.result import TABLES, Result
-    from sced.simulation.results import in_batches
     from sced.simulation.timeline import Simulation
     from sced.terminal.output import print_json, print_sections, progress
     from sced.terminal.run_text import Printout, where_all_are
@@ -50,24 +58,37 @@ def run(
         raise InputError(Problem("--parquet and --omit say how to write results", "Add --out DIR."))
     tables = [table for table in TABLES if table not in (omit or [])]
     simulation = Simulation(*prepared(case, rules, assignments, awards), Options(engine, solver, strict))
-    batches: Iterator[Result] = (result for result, _ in in_batches(simulation))
+    split, printed = _split(simulation, workers, scheduler), [name for name in tables if as_json and name != "curves"]
+    read = [name for name in TABLES if name in printed or name not in _OMITTABLE]
+    batches: Iterator[Result] = (batch.result for batch in split.batches(Wanted(read)))
     if out:
         long_run = LongRun(simulation=simulation, folder=out, tables=tables, parquet=parquet, resume=resume)
-        batches = long_run.batches()
+        batches = long_run.batches(split, read, say=lambda notice: show_notices([notice]))
         if done := long_run.state.carry.runs_done:
             print(f"notice: resuming after run {done:,} of {simulation.run_count:,}", file=sys.stderr)
 
-    printout = Printout([table for table in tables if as_json and table != "curves"])
+    printout = Printout(printed)
     with progress("Runs", simulation.run_count) as advance:
         for result in batches:
             printout.add(result)
             advance(len(result.summary))
     pattern = str(out / f"TABLE.{'parquet' if parquet else 'csv'}") if out else None
     show_notices(printout.notices, where_all_are("notices", pattern))
+    show_notices(split.notices)
     if as_json:
         print_json({"case": simulation.case.name, "rules": simulation.rules.name} | printout.whole_tables())
     else:
         print_sections(*printout.sections(pattern))
+
+
+def _split(simulation: "Simulation", workers: int | None, scheduler: str | None) -> "SplitRun":
+    """On a cluster, `workers` says only how many days to hand out at once."""
+    from sced.io.split_run import SplitRun
+    from sced.lab.workers import outcomes
+
+    if not scheduler and (workers or 1) == 1:
+        return SplitRun(simulation)
+    return SplitRun(simulation, partial(outcomes, workers=workers, scheduler=scheduler), workers or _CLUSTER_WORKERS)
 
 
 @app.command()

@@ -6,17 +6,26 @@ are joined and take the place of DIR in one step.
 """
 
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 import pyarrow.parquet as pq
 from pydantic import BaseModel, ValidationError
 
-from sced.basics.errors import InputError, Problem, ScedError
-from sced.io.result_files import STATES_FILE, read_result_table, result_files, write_origin, write_result_tables
+from sced.basics.errors import InputError, Notice, Problem, ScedError
+from sced.io.day_parts import Wanted
+from sced.io.output_size import size_notices
+from sced.io.result_files import (
+    STATES_FILE,
+    file_name,
+    read_result_table,
+    result_files,
+    write_origin,
+    write_result_tables,
+)
+from sced.io.split_run import Batch, SplitRun, WorkersError
 from sced.model.result import Result
-from sced.simulation.results import in_batches
 from sced.simulation.timeline import Simulation, State
 from sced.tables.places import partial_path, require_replaceable
 from sced.tables.writing import new_folder
@@ -40,7 +49,7 @@ class LongRun:
     ) -> None:
         require_replaceable(folder, result_files)
         self._simulation, self._folder, self._tables, self._parquet = simulation, folder, tables, parquet
-        self._files = [f"{table}.{'parquet' if parquet else 'csv'}" for table in tables]
+        self._files = [file_name(table, parquet) for table in tables]
         what = (simulation.origin.model_dump_json(exclude={"case_path"}), simulation.options, tables, parquet)
         self.partial = partial_path(folder, *what)
         self._parts, self.state = self._whole_batches() if resume else ([], State())
@@ -64,25 +73,45 @@ class LongRun:
     def _file_bytes(self, part: Path) -> dict[str, int]:
         return {name: (part / name).stat().st_size for name in [*self._files, STATES_FILE]}
 
-    def batches(self) -> Iterator[Result]:
-        """Every batch in order, those written before a kill included. The folder appears after the last."""
+    def batches(
+        self, split: SplitRun | None = None, read: Sequence[str] = (), say: Callable[[Notice], object] | None = None
+    ) -> Iterator[Result]:
+        """Every batch in order, those written before a kill included. The folder appears after the last.
+
+        Of a batch from a worker, only the `read` tables can be read. `say` is told at once if the result will be large.
+        """
+        split = split or SplitRun(self._simulation)
         for part in self._parts:
             yield Result(lambda: self._simulation.origin, partial(read_result_table, part))
         try:
-            for result, state in in_batches(self._simulation, self.state):
-                self._store(result, state)
-                yield result
+            for batch in split.batches(Wanted(tables=read, files=self._tables, parquet=self._parquet), self.state):
+                is_first = not self.state.carry.runs_done
+                part = self._store(batch)
+                if say and is_first:
+                    for notice in self._size_notices(batch.result, part):
+                        say(notice)
+                yield batch.result
+        except WorkersError:
+            raise
         except ScedError:
             shutil.rmtree(self.partial, ignore_errors=True)
             raise
         self._join()
 
-    def _store(self, result: Result, state: State) -> None:
-        with new_folder(self.partial / f"{state.carry.runs_done:08}") as draft:
-            write_result_tables(result, draft, self._tables, self._parquet)
+    def _size_notices(self, first: Result, part: Path) -> list[Notice]:
+        sizes = {table: (part / name).stat().st_size for table, name in zip(self._tables, self._files, strict=True)}
+        return size_notices(first, sizes, self._simulation.run_count, self._folder, self._parquet)
+
+    def _store(self, solved: Batch) -> Path:
+        result, state, files = solved
+        with new_folder(part := self.partial / f"{state.carry.runs_done:08}") as draft:
+            for table, content in files.items():
+                (draft / file_name(table, self._parquet)).write_bytes(content)
+            write_result_tables(result, draft, [table for table in self._tables if table not in files], self._parquet)
             batch = _Batch(runs_before=self.state.carry.runs_done, file_bytes=self._file_bytes(draft), state=state)
             (draft / _BATCH_FILE).write_text(batch.model_dump_json(), "utf-8")
         self.state = state
+        return part
 
     def _join(self) -> None:
         parts, state = self._whole_batches()

@@ -70,13 +70,17 @@ def read_json(path: Path) -> dict:
     return fields
 
 
+def file_name(table: str, parquet: bool) -> str:
+    return f"{table}.{'parquet' if parquet else 'csv'}"
+
+
+def table_file(table: pd.DataFrame, parquet: bool) -> bytes:
+    return table.to_parquet(index=False) if parquet else csv_bytes(rounded(table, DECIMALS))
+
+
 def write_result_tables(result: Result, folder: Path, tables: Iterable[str], parquet: bool) -> None:
     for name in tables:
-        table = getattr(result, name)
-        if parquet:
-            table.to_parquet(folder / f"{name}.parquet", index=False)
-        else:
-            (folder / f"{name}.csv").write_bytes(csv_bytes(rounded(table, DECIMALS)))
+        (folder / file_name(name, parquet)).write_bytes(table_file(getattr(result, name), parquet))
     (folder / STATES_FILE).write_bytes("".join(f"{line}\n" for line in result.states()).encode())
 
 

@@ -15,7 +15,7 @@ from sced.simulation.states import state_line
 from sced.simulation.timeline import SettledRun, Simulation, State
 from sced.tables.conform import TEXT
 
-_BATCH_RUNS = 12
+BATCH_RUNS = 12
 
 
 def result_of(simulation: Simulation, runs: Sequence[SettledRun]) -> Result:
@@ -31,7 +31,7 @@ def result_of(simulation: Simulation, runs: Sequence[SettledRun]) -> Result:
 def in_batches(simulation: Simulation, state: State | None = None) -> Iterator[tuple[Result, State]]:
     """A few runs at a time, so that a long simulation needs no more memory than a short one."""
     runs = simulation.runs(state)
-    while batch := list(islice(runs, _BATCH_RUNS)):
+    while batch := list(islice(runs, BATCH_RUNS)):
         yield result_of(simulation, batch), batch[-1].state
 
 
