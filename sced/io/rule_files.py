@@ -4,6 +4,7 @@ import json
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,8 @@ from sced.model.rules import Rules
 from sced.tables.text import read_toml
 
 DEFAULT_RULES = "ercot-2012"
+_NUMBER = r"(-?\d{1,12}(?:\.\d{0,12})?|-?\.\d{1,12})"
+_RANGE = re.compile(f"{_NUMBER}:{_NUMBER}(?::{_NUMBER})?")
 BUILT_IN = {path.stem: path for path in sorted((Path(sced.model.__file__).parent / "rule_sets").glob("*.toml"))}
 
 
@@ -106,13 +109,29 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
 
 
 def parse_value_lists(assignments: Iterable[str]) -> dict[str, list[Any]]:
-    """Read `KEY=V1,V2` arguments. A value may itself be a list in brackets."""
-    return {
-        key: parse_value(f"[{text}]")
-        if text.startswith("[")
-        else [parse_value(part) for part in text.split(",") if part]
-        for key, text in _assigned(assignments).items()
-    }
+    """Read `KEY=V1,V2` arguments. A value may itself be a list in brackets, or stand for a range."""
+    lists = {}
+    for key, text in _assigned(assignments).items():
+        if text.startswith("["):
+            lists[key] = parse_value(f"[{text}]")
+        else:
+            parts = [part for part in text.split(",") if part]
+            lists[key] = [parse_value(value) for part in parts for value in _spelled_out(key, part.strip())]
+    return lists
+
+
+def _spelled_out(key: str, text: str) -> list[str]:
+    """`FIRST:LAST:STEP` as each value from the first as far as the last, in decimal so that 0.1 steps add up."""
+    if key in ("start", "end") or not (parts := _RANGE.fullmatch(text)):
+        return [text]
+    first, last, step = (Decimal(part or 0) for part in parts.groups())
+    if not step:
+        raise InputError(
+            Problem(f"the range {quoted(text)} has no step", "Write FIRST:LAST:STEP, as in 400:600:25.", key)
+        )
+    count = int(abs((last - first) / step)) + 1
+    input_limits.require_at_most(count, input_limits.SCENARIOS, "scenarios")
+    return [f"{first + at * step.copy_sign(last - first):f}" for at in range(count)]
 
 
 def _assigned(assignments: Iterable[str]) -> dict[str, str]:

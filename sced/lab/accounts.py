@@ -1,26 +1,31 @@
 """Who pays and who gains over a case's runs. Money is in $/h and power in MW, as means over time."""
 
-from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sced.basics.arrays import Floats
 from sced.basics.errors import Notice
-from sced.dispatch.price_caps import capped_lmp_parts
-from sced.dispatch.two_step import lmps
-from sced.lab.costs import CaseCosts, FleetCosts
-from sced.simulation import measures, rows
-from sced.simulation.timeline import SettledRun, Simulation
-from sced.solver.loop import solve
+from sced.lab.entries import Entry, by_service, solved_entries
+from sced.lab.load_costs import LoadCosts
+from sced.model.case_schemas import SERVICE
+from sced.model.services import PRODUCTS, SERVICES
+from sced.reserves.offers import SERVICE_OF_PRODUCT
+from sced.simulation.measures import ROUNDING
+from sced.simulation.timeline import Simulation
 
 METRICS = {
     "load_payment": "load payment, $/h",
+    "reserve_payment": "reserve payment, $/h",
+    "load_cost": "load cost in all, $/h",
     "generator_revenue": "generator revenue, $/h",
     "congestion_rent": "congestion rent, $/h",
     "production_cost": "production cost, $/h",
+    "reserve_cost": "reserve cost, $/h",
     "generator_profit": "generator profit, $/h",
     "over_mitigation": "over-mitigation, $/h",
     "under_mitigation": "under-mitigation, $/h",
@@ -31,7 +36,9 @@ METRICS = {
     "system_lambda": "system lambda, $/MWh",
     "highest_lmp": "highest LMP, $/MWh",
 }
-LATER_METRICS = ("net_under_mitigation",)
+RESERVE_METRICS = ("reserve_payment", "load_cost", "reserve_cost")
+"""They tell nothing new where no reserves are bought."""
+LATER_METRICS = ("net_under_mitigation", *RESERVE_METRICS)
 """Their columns go after those of the first release."""
 FIRST_METRICS = tuple(name for name in METRICS if name not in LATER_METRICS)
 
@@ -39,101 +46,173 @@ FIRST_METRICS = tuple(name for name in METRICS if name not in LATER_METRICS)
 @dataclass(frozen=True)
 class Accounts:
     totals: dict[str, float]
-    resources: pd.DataFrame
-    buses: pd.DataFrame
+    tables: dict[str, pd.DataFrame]
+    """`resources`, `buses`, `services`, `zones`, `hours` and `zone_hours`, as docs/compare.md has them."""
+    shadow_prices: dict[str, float]
+    """Of step 2, by limiting element, with its contingencies added up."""
+    verdicts: Counter[bool]
+    """How often the competitiveness test found a constraint competitive, and how often not."""
     hours: float
     notices: list[Notice]
 
 
-def accounts(simulation: Simulation, advance: Callable[[int], None] = lambda _: None) -> Accounts:
-    """Run a simulation, and beside each run the dispatch in which everyone offers cost."""
-    sums: dict[str, dict[str, Any]] = {part: defaultdict(float) for part in ("totals", "resources", "buses")}
-    case_costs, at_cost, hours, highest = CaseCosts(simulation.case), None, 0.0, -np.inf
-    bases = np.full(len(simulation.case.resources), "off-line", object)
-    notices: dict[Notice, None] = {}
-    for settled in simulation.runs():
-        run = settled.run
-        costs = case_costs.in_run(run)
-        supply = costs.offered_at_cost()
-        problem = replace(run.steps.step_2, supply=supply, unmitigated=supply)
-        at_cost = solve(problem, simulation.options.new_engine(), at_cost or run.steps.final)
-        at_cost_lmp = np.add(*capped_lmp_parts(*lmps(run.grid, at_cost), run.rules))
-        for part, values in _one_run(settled, costs, at_cost_lmp).items():
-            for name, value in values.items():
-                sums[part][name] += value * run.conditions.minutes / 60
-        hours, highest = hours + run.conditions.minutes / 60, max(highest, run.lmp.max())
-        bases = np.where(run.fleet.on_line, [cost.basis for cost in costs.costs], bases)
-        notices |= dict.fromkeys(measures.run_notices(run))
-        advance(1)
+def accounts(simulation: Simulation, entries: Iterable[Entry] | None = None) -> Accounts:
+    """The accounts of these entries, or else of the simulation, which is then carried out."""
+    books = _Books(simulation)
+    for entry in solved_entries(simulation) if entries is None else entries:
+        books.add(entry)
+    return books.closed()
 
-    means = {part: {name: value / hours for name, value in values.items()} for part, values in sums.items()}
-    owners = [resource.controller for resource in run.fleet.resources]
-    resources = pd.DataFrame(
-        {"resource": simulation.case.resources.resource.tolist(), "owner": owners, "cost_basis": bases.tolist()}
-        | means["resources"]
-    )
-    resources = _with_price_earned(resources)
-    buses = _with_load_weighted_prices(pd.DataFrame({"bus": simulation.grid.network.buses} | means["buses"]))
-    totals = means["totals"] | {
-        "production_cost": resources.cost.sum(),
-        "generator_profit": resources.profit.sum(),
-        "over_mitigation": resources.over_mitigation.sum(),
-        "under_mitigation": buses.under_mitigation.sum(),
-        "net_under_mitigation": buses.net_under_mitigation.sum(),
-        "mitigated_mw": resources.mitigated_mw.sum(),
-        "highest_lmp": highest,
+
+class _Books:
+    """Sums over the runs, weighted by how long each holds."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self._simulation, self._load_costs = simulation, LoadCosts(simulation.case)
+        self._sums: dict[str, dict[str, Any]] = defaultdict(lambda: defaultdict(float))
+        self._hours, self._highest_lmp = 0.0, -np.inf
+        self._bases = np.where(simulation.case.resources.category == "load", "none", "off-line").astype(object)
+        self._owners: list[str] = []
+        self._verdicts: Counter[bool] = Counter()
+        self._notices: dict[Notice, None] = {}
+
+    def add(self, entry: Entry) -> None:
+        summary, constraints, bases = entry.rows("summary"), entry.rows("constraints"), entry.costs.bases()
+        hours, final = summary["minutes"][0] / 60, constraints["step"] == 2
+        totals = {name: summary[name][0] for name in ("system_lambda", "shortfall_mw")}
+        parts = {
+            "totals": totals | {"violation_mw": constraints["violation_mw"][final].sum()},
+            "resources": _by_resource(entry),
+            "buses": _by_bus(entry),
+            "services": _by_service(entry, self._simulation.rules.co_optimisation),
+        }
+        for part, values in parts.items():
+            for name, value in values.items():
+                self._sums[part][name] += value * hours
+        for at in np.flatnonzero(final):
+            self._sums["shadow_prices"][constraints["constraint"][at]] += constraints["shadow_price"][at] * hours
+        self._load_costs.add(entry.time, hours, entry.trade)
+        self._hours, self._highest_lmp = self._hours + hours, max(self._highest_lmp, entry.cleared.lmp.max())
+        self._bases = np.where(bases == "", self._bases, bases)
+        self._owners = [resource.controller for resource in entry.costs.fleet.resources]
+        self._verdicts.update(entry.rows("competitiveness")["competitive"].tolist())
+        self._notices |= dict.fromkeys(entry.notices)
+
+    def _means(self, part: str) -> dict[str, Any]:
+        return {name: value / self._hours for name, value in self._sums[part].items()}
+
+    def closed(self) -> Accounts:
+        names = {"resource": self._simulation.case.resources.resource.tolist(), "owner": self._owners}
+        resources = pd.DataFrame(names | {"cost_basis": self._bases.tolist()} | self._means("resources"))
+        tables = {
+            "resources": _with_price_earned(resources),
+            "buses": _with_load_weighted_prices(
+                pd.DataFrame({"bus": self._simulation.grid.network.buses} | self._means("buses"))
+            ),
+            "services": _services(pd.DataFrame({"service": SERVICES} | self._means("services"))),
+        } | self._load_costs.tables()
+        totals = self._means("totals") | _totals(tables) | {"highest_lmp": self._highest_lmp}
+        return Accounts(
+            totals={name: float(totals[name]) for name in (*FIRST_METRICS, *LATER_METRICS)},
+            tables=tables,
+            shadow_prices=self._means("shadow_prices"),
+            verdicts=self._verdicts,
+            hours=float(self._hours),
+            notices=list(self._notices),
+        )
+
+
+def _totals(tables: dict[str, pd.DataFrame]) -> dict[str, float]:
+    resources, zones = (tables[name].sum(numeric_only=True) for name in ("resources", "zones"))
+    energy_revenue = resources.revenue - resources.reserve_revenue
+    return {
+        "load_payment": zones.load_payment,
+        "reserve_payment": resources.reserve_revenue,
+        "load_cost": zones.load_cost,
+        "generator_revenue": energy_revenue,
+        "congestion_rent": zones.load_payment - energy_revenue,
+        "production_cost": resources.cost - resources.reserve_cost,
+        "reserve_cost": resources.reserve_cost,
+        "generator_profit": resources.profit,
+        "over_mitigation": resources.over_mitigation,
+        "mitigated_mw": resources.mitigated_mw,
+    } | {
+        name: tables["buses"][name].sum(skipna=False) + tables["services"][name].sum()
+        for name in ("under_mitigation", "net_under_mitigation")
     }
-    return Accounts(
-        totals={name: float(totals[name]) for name in (*FIRST_METRICS, *LATER_METRICS)},
-        resources=resources,
-        buses=buses,
-        hours=hours,
-        notices=list(notices),
+
+
+def _by_resource(entry: Entry) -> dict[str, Floats]:
+    trade, costs, points = entry.trade, entry.costs, entry.rows("base_points")
+    output_mw, price, reserve_cost = trade.output_mw, trade.energy_price, costs.of_awards(trade.award_mw)
+    cost = costs.of_output(output_mw) + reserve_cost
+    # Reg-Down's price makes up to its mitigated offer for the MW that a resource runs in order to provide it.
+    regulates_down = trade.award_mw[:, PRODUCTS.index("reg_down")] > ROUNDING
+    covered = np.where(regulates_down, np.fmax(price, points["mitigated_price"]), price)
+    return {
+        "base_point_mw": output_mw,
+        "price": price,
+        "revenue": trade.revenue,
+        "cost": cost,
+        "profit": trade.revenue - cost,
+        "mitigated_mw": abs(points["mitigated_mw"]),
+        "over_mitigation": costs.losses(output_mw, covered) * (points["mitigated_mw"] > 0),
+        "reserve_mw": trade.award_mw.sum(axis=1),
+        "reserve_revenue": trade.reserve_revenue,
+        "reserve_cost": reserve_cost,
+        "generated_mw": output_mw.clip(0),
+        "sales": price * output_mw.clip(0),
+    }
+
+
+def _excess(price: Floats, at_cost: Floats, mw: Floats) -> dict[str, Floats]:
+    excess = np.where(abs(price - at_cost) <= ROUNDING, 0, price - at_cost) * mw
+    return {"under_mitigation": excess.clip(0), "net_under_mitigation": excess}
+
+
+def _by_bus(entry: Entry) -> dict[str, Floats]:
+    lmp, at_cost_lmp, load_mw = entry.cleared.lmp, entry.at_cost.lmp, entry.trade.load_mw
+    return (
+        {"lmp": lmp, "at_cost_lmp": at_cost_lmp}
+        | _excess(lmp, at_cost_lmp, load_mw)
+        | {"load_mw": load_mw, "payment": lmp * load_mw, "payment_at_cost": at_cost_lmp * load_mw}
     )
+
+
+def _by_service(entry: Entry, co_optimised: bool) -> dict[str, Floats]:
+    """Without co-optimisation, what is held is the case's fixed responsibilities, which no run pays for."""
+    awarded_mw = held_mw = np.bincount(SERVICE_OF_PRODUCT, entry.trade.award_mw.sum(axis=0))
+    if not co_optimised:
+        fleet = entry.costs.fleet.resources
+        fixed_mw = [sum(getattr(resource, f"{service}_mw") for resource in fleet) for service in SERVICE.choices]
+        held_mw = by_service(SERVICE.choices, np.array(fixed_mw))
+    bought = entry.rows("reserve_prices")["service"]
+    return {
+        "held_mw": held_mw,
+        "mcpc": entry.cleared.mcpc,
+        "at_cost_mcpc": entry.at_cost.mcpc,
+        "payment": entry.trade.paid.mcpc * awarded_mw,
+        "bought": np.isin(SERVICES, bought).astype(float),
+    } | _excess(entry.cleared.mcpc, entry.at_cost.mcpc, awarded_mw)
+
+
+def _services(table: pd.DataFrame) -> pd.DataFrame:
+    """Those that are held or bought. Prices are means over the time in which the service is bought."""
+    share = table.bought.where(table.bought > 0)
+    table = table.assign(mcpc=table.mcpc / share, at_cost_mcpc=table.at_cost_mcpc / share)
+    return table[(table.bought > 0) | (table.held_mw > 0)].drop(columns="bought").reset_index(drop=True)
 
 
 def _with_price_earned(resources: pd.DataFrame) -> pd.DataFrame:
     """`price` becomes what each MWh generated was paid. A resource that generated nothing keeps its mean price."""
-    earned = resources.sales / resources.generated_mw.where(resources.generated_mw > measures.ROUNDING)
+    earned = resources.sales / resources.generated_mw.where(resources.generated_mw > ROUNDING)
     return resources.assign(price=earned.fillna(resources.price)).drop(columns=["sales", "generated_mw"])
 
 
 def _with_load_weighted_prices(buses: pd.DataFrame) -> pd.DataFrame:
     """The two prices whose difference, times the load, is the net under-mitigation."""
-    load_mw = buses.load_mw.where(buses.load_mw.abs() > measures.ROUNDING)
+    load_mw = buses.load_mw.where(buses.load_mw.abs() > ROUNDING)
     return buses.assign(
         load_weighted_lmp=(buses.payment / load_mw).fillna(buses.lmp),
         load_weighted_at_cost_lmp=(buses.payment_at_cost / load_mw).fillna(buses.at_cost_lmp),
     ).drop(columns=["payment", "payment_at_cost"])
-
-
-def _one_run(settled: SettledRun, costs: FleetCosts, at_cost_lmp: np.ndarray) -> dict[str, dict[str, Any]]:
-    run, summary = settled.run, rows.summary(settled)
-    output_mw, mitigated_mw = run.steps.final.output_mw, measures.mitigated_mw(run)
-    price, cost = settled.price[run.grid.grid.resource_bus], costs.of_output(output_mw)
-    load_mw, gap = measures.served_load_mw(run), run.lmp - at_cost_lmp
-    excess = np.where(abs(gap) > measures.ROUNDING, gap, 0) * load_mw
-    return {
-        "totals": {name: summary[name][0] for name in METRICS.keys() & summary.keys()}
-        | {"violation_mw": measures.violations_mw(run).sum()},
-        "resources": {
-            "base_point_mw": output_mw,
-            "price": price,
-            "revenue": price * output_mw,
-            "cost": cost,
-            "profit": price * output_mw - cost,
-            "mitigated_mw": abs(mitigated_mw),
-            "over_mitigation": costs.losses(output_mw, price) * (mitigated_mw > 0),
-            "generated_mw": output_mw.clip(0),
-            "sales": price * output_mw.clip(0),
-        },
-        "buses": {
-            "lmp": run.lmp,
-            "at_cost_lmp": at_cost_lmp,
-            "under_mitigation": excess.clip(0),
-            "net_under_mitigation": excess,
-            "load_mw": load_mw,
-            "payment": run.lmp * load_mw,
-            "payment_at_cost": at_cost_lmp * load_mw,
-        },
-    }

@@ -1,25 +1,24 @@
-"""Rule sets or cases side by side."""
+"""Rule sets, cases or stored results side by side."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from sced.basics.errors import InputError, Notice, Problem
-from sced.basics.names import numbered
-from sced.dispatch.mitigation_methods import MitigationFunction
-from sced.dispatch.options import Options
-from sced.importers.loading import load_case
-from sced.io.rule_files import name_with_changes
-from sced.lab.accounts import accounts
-from sced.model.case import Case
-from sced.running import CaseLike, RulesLike, prepare
+from sced.basics.notebook import fields_html
+from sced.lab.accounts import Accounts, accounts
+from sced.lab.bench import Bench, Scenario
+from sced.lab.scenarios import Source, Variant, scenarios_or_results
+from sced.lab.stored import Stored, stored_entries
+from sced.lab.workers import Spread, in_order, pool_for
 from sced.simulation.timeline import Simulation
 
-Variant = RulesLike | MitigationFunction
+TABLES = ("summary", "owners", "resources", "buses", "services", "zones", "hours", "zone_hours")
 _FIRST_BUS_COLUMNS = ("scenario", "bus", "lmp", "at_cost_lmp", "under_mitigation", "lmp_change")
+_RESERVE_COLUMNS = ["reserve_mw", "reserve_revenue", "reserve_cost"]
+_LOAD_TABLES = {"zones": ["zone"], "hours": ["hour"], "zone_hours": ["hour", "zone"]}
 
 
 @dataclass(frozen=True)
@@ -31,82 +30,86 @@ class Comparison:
     resources: pd.DataFrame
     buses: pd.DataFrame
     notices: list[Notice]
+    services: pd.DataFrame = field(default_factory=pd.DataFrame)
+    zones: pd.DataFrame = field(default_factory=pd.DataFrame)
+    hours: pd.DataFrame = field(default_factory=pd.DataFrame)
+    zone_hours: pd.DataFrame = field(default_factory=pd.DataFrame)
 
-
-def _variant_simulations(
-    case: Case, variants: Sequence[Variant], overrides: Mapping[str, Any] | None
-) -> Iterator[tuple[str, Simulation]]:
-    """The case under each rule set, or under its own rules with a mitigation function; and the name of that.
-
-    They share one grid, whose sensitivities no rule changes.
-    """
-    grid = None
-    for variant in variants:
-        if callable(variant):
-            simulation = Simulation(*prepare(case, None, overrides), Options(mitigation=variant), grid)
-            yield name_with_changes(getattr(variant, "__name__", "function"), overrides or {}), simulation
-        else:
-            simulation = Simulation(*prepare(case, variant, overrides), grid=grid)
-            yield simulation.rules.name, simulation
-        grid = simulation.grid
-
-
-def scenarios_of(
-    cases: CaseLike | Sequence[CaseLike], rules: Variant | Sequence[Variant], overrides: Mapping[str, Any] | None
-) -> dict[str, Simulation]:
-    """Every case under every rule set, named by whichever of the two differ."""
-    listed = [cases] if isinstance(cases, Case | str | Path) else cases
-    loaded = [case if isinstance(case, Case) else load_case(case) for case in listed]
-    variants: list[Any] = list(rules) if isinstance(rules, list | tuple) else [rules]
-    pairs = [
-        (case.name, *named) for case in loaded for named in _variant_simulations(case, variants or [None], overrides)
-    ]
-    if len(loaded) == 1:
-        names = [rule_set for _, rule_set, _ in pairs]
-    elif len(variants) <= 1:
-        names = [name_with_changes(case, overrides or {}) for case, *_ in pairs]
-    else:
-        names = [f"{case}, {rule_set}" for case, rule_set, _ in pairs]
-    return dict(zip(numbered(names), (simulation for *_, simulation in pairs), strict=True))
+    def _repr_html_(self) -> str:
+        return fields_html(" against ".join(self.summary.scenario), self)
 
 
 def compare(
-    cases: CaseLike | Sequence[CaseLike],
+    cases: Source | Sequence[Source],
     rules: Variant | Sequence[Variant] = None,
     *,
     overrides: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Comparison:
-    """Who pays and who gains under each of two or more rule sets, mitigation functions or cases."""
-    return compare_scenarios(scenarios_of(cases, rules, overrides), lambda _: None)
+    """Who pays and who gains under each of two or more rule sets, mitigation functions, cases or stored results.
+
+    Args:
+        cases: cases, and Results or their folders. A result is not solved again.
+        workers: local processes; by default one for each core, and none for a small job.
+        scheduler: the address of a Dask scheduler to use instead.
+    """
+    return compare_scenarios(scenarios_or_results(cases, rules, overrides), Spread(workers, scheduler))
 
 
-def compare_scenarios(scenarios: Mapping[str, Simulation], advance: Callable[[int], None]) -> Comparison:
+def compare_scenarios(scenarios: Mapping[str, Simulation | Stored], spread: Spread) -> Comparison:
     if len(scenarios) < 2:
-        raise InputError(Problem("there is nothing to compare", "Give two or more rule sets, or two cases."))
-    books = {name: accounts(simulation, advance) for name, simulation in scenarios.items()}
+        raise InputError(Problem("there is nothing to compare", "Give two or more rule sets, cases or results."))
+    books = _books(scenarios, spread)
     summary = pd.DataFrame([{"scenario": name, "hours": book.hours} | book.totals for name, book in books.items()])
-    resources, buses = (
-        pd.concat({name: getattr(book, table) for name, book in books.items()}, names=["scenario"])
-        .reset_index(0)
-        .reset_index(drop=True)
-        for table in ("resources", "buses")
+
+    def stacked(table: str) -> pd.DataFrame:
+        parts = {name: book.tables[table] for name, book in books.items()}
+        return pd.concat(parts, names=["scenario"]).reset_index(0).reset_index(drop=True)
+
+    resources = _with_change(stacked("resources"), ["resource"], "base_point_mw", "change_mw", absent=0.0)
+    resources = _with_change(resources, ["resource"], "profit", "profit_change", absent=0.0)
+    buses = _with_change(stacked("buses"), ["bus"], "lmp", "lmp_change")
+    loads = {
+        name: _with_change(stacked(name), keys, "load_cost", "load_cost_change") for name, keys in _LOAD_TABLES.items()
+    }
+    return Comparison(
+        summary=summary,
+        owners=_owners(resources),
+        resources=resources[[*resources.columns.drop(_RESERVE_COLUMNS), *_RESERVE_COLUMNS]],
+        buses=buses[list(dict.fromkeys([*_FIRST_BUS_COLUMNS, *buses]))],
+        notices=_notices(books),
+        services=stacked("services"),
+        **loads,
     )
-    resources = _with_change(resources, "resource", "base_point_mw", "change_mw", 0.0)
-    resources = _with_change(resources, "resource", "profit", "profit_change", 0.0)
-    buses = _with_change(buses, "bus", "lmp", "lmp_change", float("nan"))
+
+
+def _books(scenarios: Mapping[str, Simulation | Stored], spread: Spread) -> dict[str, Accounts]:
+    books = {
+        name: accounts(own.simulation, stored_entries(own, spread.advance))
+        for name, own in scenarios.items()
+        if isinstance(own, Stored)
+    }
+    if to_run := {name: own for name, own in scenarios.items() if isinstance(own, Simulation)}:
+        bench = Bench(map(Scenario.of, to_run.values()), last=next(iter(to_run.values())))
+        with pool_for(bench, bench.spread(spread, passes=1.3), len(to_run)) as pool:
+            books |= zip(to_run, in_order(pool, _scenario_accounts, list(range(len(to_run)))), strict=True)
+    return {name: books[name] for name in scenarios}
+
+
+def _scenario_accounts(bench: Bench, number: int) -> Accounts:
+    return accounts(bench.simulation(bench.scenarios[number]))
+
+
+def _notices(books: dict[str, Accounts]) -> list[Notice]:
+    """One that only some scenarios have names its scenario."""
     common = set.intersection(*(set(book.notices) for book in books.values()))
     notices = [
         notice if notice in common else notice._replace(subject=f"{name}, {notice.subject}")
         for name, book in books.items()
         for notice in book.notices
     ]
-    return Comparison(
-        summary=summary,
-        owners=_owners(resources),
-        resources=resources,
-        buses=buses[list(dict.fromkeys([*_FIRST_BUS_COLUMNS, *buses]))],
-        notices=list(dict.fromkeys(notices)),
-    )
+    return list(dict.fromkeys(notices))
 
 
 def _owners(resources: pd.DataFrame) -> pd.DataFrame:
@@ -119,9 +122,12 @@ def _owners(resources: pd.DataFrame) -> pd.DataFrame:
     for name, own in resources.groupby("scenario", sort=False):
         gone = first[~first.resource.isin(own.resource)]
         rows += [own, gone[["owner"]].assign(scenario=name, profit_change=-gone.profit)]
-    return pd.concat(rows).groupby(["scenario", "owner"], sort=False, as_index=False)[money].sum()
+    return pd.concat(rows).groupby(["scenario", "owner"], sort=False, as_index=False)[money + _RESERVE_COLUMNS].sum()
 
 
-def _with_change(table: pd.DataFrame, key: str, column: str, name: str, absent: float) -> pd.DataFrame:
-    first = table[table.scenario == table.scenario.iloc[0]].set_index(key)[column]
-    return table.assign(**{name: table[column] - table[key].map(first).fillna(absent)})
+def _with_change(
+    table: pd.DataFrame, keys: list[str], column: str, name: str, absent: float = float("nan")
+) -> pd.DataFrame:
+    first = table.loc[table.scenario == table.scenario.iloc[0], [*keys, column]]
+    before = table[keys].merge(first, how="left", on=keys)[column].fillna(absent)
+    return table.assign(**{name: table[column] - before.to_numpy()})

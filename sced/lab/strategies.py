@@ -1,6 +1,6 @@
 """An owner's strategies: what one does to a case, and the search for the best."""
 
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container, Generator, Mapping
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -18,84 +18,129 @@ _WORTH_HAVING = 0.01
 
 
 class Move(NamedTuple):
-    """What is done with one resource: $/MWh added to its offer, and the share of HSL - LSL withheld."""
+    """What is done with one resource: what is added to its offers' prices, and the share of its range withheld."""
 
     markup: float = 0.0
     withheld: float = 0.0
+    reserve_markup: float = 0.0
 
 
 Strategy = tuple[Move, ...]
+Search = Generator[list[Strategy], None, Strategy]
+"""It yields the strategies whose profits it needs next, which may be found side by side, and returns the best."""
 
 
-def offer_ceilings(case: Case, swcaps: Mapping[pd.Timestamp | None, float]) -> pd.Series:
-    """For each row of the offers, the highest price that is valid in every run for which its offer stands."""
-    offers = case.offers
-    ceilings = offers.resource.map(case.resources.set_index("resource").offer_cap).astype(float)
-    for swcap in set(swcaps.values()):
-        times = [time for time, own in swcaps.items() if own == swcap]
-        windows = row_tuples(offers, ["start", "end", "expires"])
-        stands = {window: any(map(Offer((), "energy", *window).in_force, times)) for window in set(windows)}
-        ceilings = np.fmin(ceilings, [swcap if stands[window] else np.inf for window in windows])
-    return ceilings
+class Ceilings(NamedTuple):
+    """For each row of the two tables, the highest price that is valid in every run for which its offer stands."""
 
+    offers: pd.Series
+    reserve_offers: pd.Series
 
-def played(case: Case, moves: Mapping[str, Move], ceilings: pd.Series) -> Case:
-    """The case with these resources' offers marked up, as far as their `ceilings`, and their limits lowered."""
-    markup, withheld = (pd.Series({name: move[field] for name, move in moves.items()}) for field in range(2))
-    standing, offers = case.resources.set_index("resource"), case.offers
-    marked_up = offers.price + offers.resource.map(markup).astype(float).fillna(0)
-    price = np.maximum(offers.price, np.minimum(marked_up, ceilings))
-
-    def derated(table: pd.DataFrame) -> pd.DataFrame:
-        share = table.resource.map(withheld).astype(float).fillna(0)
-        lsl_mw, hsl_mw = (table[limit].fillna(table.resource.map(standing[limit])) for limit in ("lsl_mw", "hsl_mw"))
-        hsl_mw = np.maximum(hsl_mw - share * (hsl_mw - lsl_mw), lsl_mw)
-        return table.assign(
-            hsl_mw=table.hsl_mw.mask(share > 0, hsl_mw),
-            hdl_mw=table.hdl_mw.mask((share > 0) & (table.hdl_mw > hsl_mw), hsl_mw),
+    @staticmethod
+    def of(case: Case, swcaps: Mapping[pd.Timestamp | None, float]) -> "Ceilings":
+        own_caps = case.offers.resource.map(case.resources.set_index("resource").offer_cap).astype(float)
+        return Ceilings(
+            offers=np.fmin(own_caps, _lowest_swcaps(case.offers, ["start", "end", "expires"], swcaps)),
+            reserve_offers=_lowest_swcaps(case.reserve_offers, ["start", "end"], swcaps),
         )
 
-    changes = {
-        name: derated(case.tables[name])
-        for name in ("resources", "telemetry")
-        if withheld.any() and len(case.tables[name])
-    }
-    return case.replace(**changes | ({"offers": offers.assign(price=price)} if markup.any() else {}))
+
+def _lowest_swcaps(offers: pd.DataFrame, window: list[str], swcaps: Mapping[pd.Timestamp | None, float]) -> pd.Series:
+    lowest, windows = pd.Series(np.inf, offers.index), row_tuples(offers, window)
+    for swcap in set(swcaps.values()):
+        times = [time for time, own in swcaps.items() if own == swcap]
+        stands = {window: any(map(Offer((), "energy", *window).in_force, times)) for window in set(windows)}
+        lowest = np.fmin(lowest, [swcap if stands[window] else np.inf for window in windows])
+    return lowest
 
 
-def best_strategy(profit: Callable[[Strategy], float], range_mw: list[float], swcap: float) -> Strategy:
+def withholdable_mw(lsl_mw: pd.Series, hsl_mw: pd.Series) -> pd.Series:
+    """From LSL to HSL. Storage can withhold only what it would generate, and a load nothing."""
+    return (hsl_mw - lsl_mw.clip(lower=0)).clip(lower=0)
+
+
+def played(case: Case, moves: Mapping[str, Move], ceilings: Ceilings) -> Case:
+    """The case with these resources' offers marked up, as far as their `ceilings`, and their limits lowered."""
+    by_resource = pd.DataFrame(list(moves.values()), list(moves))
+    standing, changes = case.resources.set_index("resource"), {}
+
+    def of_each_row(table: pd.DataFrame, field: str) -> pd.Series:
+        return table.resource.map(by_resource[field]).astype(float).fillna(0)
+
+    for name, field in (("offers", "markup"), ("reserve_offers", "reserve_markup")):
+        if by_resource[field].any():
+            offers = case.tables[name]
+            marked_up = np.minimum(offers.price + of_each_row(offers, field), getattr(ceilings, name))
+            changes[name] = offers.assign(price=np.maximum(offers.price, marked_up))
+    for name in ("resources", "telemetry"):
+        if by_resource.withheld.any() and len(table := case.tables[name]):
+            share = of_each_row(table, "withheld")
+            lsl_mw, hsl_mw = (table[mw].fillna(table.resource.map(standing[mw])) for mw in ("lsl_mw", "hsl_mw"))
+            hsl_mw = np.maximum(hsl_mw - share * withholdable_mw(lsl_mw, hsl_mw), lsl_mw)
+            changes[name] = table.assign(
+                hsl_mw=table.hsl_mw.mask(share > 0, hsl_mw),
+                hdl_mw=table.hdl_mw.mask((share > 0) & (table.hdl_mw > hsl_mw), hsl_mw),
+            )
+    return case.replace(**changes)
+
+
+class Choices(NamedTuple):
+    """What an owner can do, by resource."""
+
+    range_mw: list[float]
+    sells_reserves: list[bool]
+    swcap: float
+
+    def alike(self, move: Move) -> Strategy:
+        return self.possible((move,) * len(self.range_mw))
+
+    def possible(self, strategy: Strategy) -> Strategy:
+        """Without a mark-up on reserves for a resource that offers none."""
+        pairs = zip(strategy, self.sells_reserves, strict=True)
+        return tuple(move if sells else move._replace(reserve_markup=0.0) for move, sells in pairs)
+
+
+def best_strategy(profit: Callable[[Strategy], float], choices: Choices) -> Search:
     """Try a grid of moves for all the resources alike, then climb from the best in ever smaller steps."""
 
-    def best_of(best: Strategy, others: list[Strategy]) -> Strategy:
+    def best_of(best: Strategy, others: list[Strategy]) -> Search:
+        yield others
         for other in others:
             best = other if profit(other) > profit(best) + _WORTH_HAVING else best
         return best
 
-    count = len(range_mw)
-    grid = product(_WITHHELD, _MARKUP_SHARES_OF_SWCAP)
-    best = best_of((Move(),) * count, [(Move(share * swcap, withheld),) * count for withheld, share in grid])
+    count, markups = len(choices.range_mw), [share * choices.swcap for share in _MARKUP_SHARES_OF_SWCAP]
+    on_reserves = [Move(reserve_markup=markup) for markup in markups]
+    on_energy = [Move(markup, withheld) for withheld, markup in product(_WITHHELD, markups)]
+    best = yield from best_of(choices.alike(Move()), list(map(choices.alike, on_reserves + on_energy)))
+    on_both = [choices.alike(best[0]._replace(reserve_markup=markup)) for markup in markups]
+    best = yield from best_of(best, on_both)
     everyone, singles = [list(range(count))], [[at] for at in range(count)]
     for groups, step in ((everyone, 0.125), (singles, 1.0)):
         while step > _SMALLEST_STEP:
             start = best
             for group in groups:
-                best = best_of(best, _neighbours(best, group, step, swcap))
+                best = yield from best_of(best, _neighbours(best, group, step, choices))
             for pair in pairwise(range(count)) if len(groups) > 1 else ():
-                best = best_of(best, [_shifted(best, *way, step, range_mw) for way in (pair, pair[::-1])])
+                shifts = [_shifted(best, *way, step, choices.range_mw) for way in (pair, pair[::-1])]
+                best = yield from best_of(best, shifts)
             step /= 2 if best == start else 1
     return best
 
 
-def _neighbours(strategy: Strategy, group: Container[int], step: float, swcap: float) -> list[Strategy]:
-    """The strategy with the group's withholding, or its mark-up, a step up or down."""
+def _neighbours(strategy: Strategy, group: Container[int], step: float, choices: Choices) -> list[Strategy]:
+    """The strategy with the group's withholding, or one of its mark-ups, a step up or down."""
 
-    def moved(move: Move, markup_step: float, withheld_step: float) -> Move:
-        markup = move.markup + markup_step * 4 * max(move.markup, 0.01 * swcap)
-        return Move(round(min(max(markup, 0.0), swcap), 2), min(max(move.withheld + withheld_step, 0.0), 1.0))
+    def moved(move: Move, field: str, by: float) -> Move:
+        value, swcap = getattr(move, field), choices.swcap
+        if field == "withheld":
+            return move._replace(withheld=min(max(value + by, 0.0), 1.0))
+        markup = value + by * 4 * max(value, 0.01 * swcap)
+        return move._replace(**{field: round(min(max(markup, 0.0), swcap), 2)})
 
     return [
-        tuple(moved(move, *steps) if at in group else move for at, move in enumerate(strategy))
-        for steps in ((0, step), (0, -step), (step, 0), (-step, 0))
+        choices.possible(tuple(moved(move, field, by) if at in group else move for at, move in enumerate(strategy)))
+        for field, by in product(("withheld", "markup", "reserve_markup"), (step, -step))
     ]
 
 

@@ -1,32 +1,25 @@
-"""Search one owner's mark-ups and withholding for its most profitable strategy under a rule set."""
+"""Search an owner's mark-ups and withholding for its most profitable strategy under a rule set."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sced.basics.errors import InputError, Notice, Problem, SolverError, quoted, suggest
-from sced.lab.compare import Variant, scenarios_of
-from sced.lab.costs import CaseCosts, FleetCosts
-from sced.lab.strategies import Move, Strategy, best_strategy, offer_ceilings, played
+from sced.basics.errors import InputError, Notice, Problem, quoted, suggest
+from sced.basics.notebook import fields_html
+from sced.lab.bench import Bench, Scenario
+from sced.lab.scenarios import Variant, scenarios_of
+from sced.lab.strategies import Ceilings, Choices, Move, Strategy, best_strategy, withholdable_mw
+from sced.lab.trials import BREAKS_A_RULE, AsGiven, Outcome, Trial, as_given, tried
+from sced.lab.workers import Pool, Spread, in_order, pool_for
 from sced.running import CaseLike
-from sced.simulation import measures
 from sced.simulation.timeline import Simulation
 
 DEFAULT_TRIALS = 200
-
-
-class Outcome(NamedTuple):
-    """$/h, as means over the runs."""
-
-    profit: float
-    load_payment: float
-    penalty_sets_price: bool
-    rejections: frozenset[tuple[int, str]]
-    """The owner's resources with a rejected offer, by run."""
+_STRATEGY_COLUMNS = ["scenario", "resource", "markup", "withheld_percent", "withheld_mw", "reserve_markup"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +32,9 @@ class Stress:
     trials: pd.DataFrame
     notices: list[Notice]
 
+    def _repr_html_(self) -> str:
+        return fields_html(f"Stress test of {self.owner}", self)
+
 
 def stress(
     case: CaseLike,
@@ -47,120 +43,139 @@ def stress(
     *,
     overrides: Mapping[str, Any] | None = None,
     trials: int = DEFAULT_TRIALS,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Stress:
-    """Search for the owner's most profitable strategy under each rule set, with at most `trials` runs of the case."""
-    return stress_scenarios(scenarios_of(case, rules, overrides), owner, trials, lambda _: None)
+    """Search for the owner's most profitable strategy under each rule set, with at most `trials` runs of the case.
+
+    `workers` and `scheduler` are as for `compare`, and change no result.
+    """
+    return stress_owners(scenarios_of(case, rules, overrides), [owner], trials, Spread(workers, scheduler))[0]
 
 
-def stress_scenarios(
-    scenarios: Mapping[str, Simulation], owner: str, trials: int, advance: Callable[[int], None]
-) -> Stress:
-    summary, strategies, tried, notices = [], [], [], []
-    for name, simulation in scenarios.items():
-        game = _Game(simulation, owner, trials, advance)
-        best = best_strategy(game.profit, game.range_mw, simulation.rules.swcap)
-        before, after = game.outcomes[game.as_offered], game.outcomes[best]
-        summary.append(
-            {
-                "scenario": name,
-                "profit_before": before.profit,
-                "profit_after": after.profit,
-                "gain": after.profit - before.profit,
-                "cost_to_load": after.load_payment - before.load_payment,
-                "penalty_sets_price": after.penalty_sets_price,
-                "trials": game.tried,
-            }
-        )
-        strategies += [
-            (name, resource, move.markup, 100 * move.withheld, move.withheld * mw)
-            for resource, move, mw in zip(game.owned.resource, best, game.range_mw, strict=True)
-        ]
-        tried += [
-            (name, each.profit - before.profit, each.load_payment - before.load_payment)
-            for each in game.outcomes.values()
-        ]
-        notices += game.notices
-        notices += [
-            Notice("stress", name, f"{count:,} of the strategies tried are left out, as {reason}")
-            for reason, count in Counter(game.unplayable.values()).items()
-        ]
-        advance(max(trials - game.tried, 0))
-    return Stress(
-        owner=owner,
-        summary=pd.DataFrame(summary),
-        strategies=pd.DataFrame(
-            strategies, columns=["scenario", "resource", "markup", "withheld_percent", "withheld_mw"]
-        ),
-        trials=pd.DataFrame(tried, columns=["scenario", "gain", "cost_to_load"]),
-        notices=list(dict.fromkeys(notices)),
-    )
+def stress_owners(
+    scenarios: Mapping[str, Simulation], owners: Sequence[str], trials: int, spread: Spread
+) -> list[Stress]:
+    """Each owner's search, with the others offering as before. It advances by `trials` passes for each search."""
+    simulations = list(scenarios.values())
+    owned = {owner: [_owned(simulation, owner) for simulation in simulations] for owner in owners}
+    bench = Bench(map(Scenario.of, simulations), last=simulations[0])
+    most = len(owners) * len(simulations) * max(trials - 1, 1)
+    with pool_for(bench, bench.spread(spread, passes=len(owners) * trials), most) as pool:
+        given = in_order(pool, as_given, list(range(len(simulations))))
+        games = {
+            owner: [
+                _Game(simulation, number=at, own=owned[owner][at], given=given[at], trials=trials)
+                for at, simulation in enumerate(simulations)
+            ]
+            for owner in owners
+        }
+        _play([game for own in games.values() for game in own], pool, spread)
+    return [_stress(owner, dict(zip(scenarios, games[owner], strict=True))) for owner in owners]
+
+
+def _owned(simulation: Simulation, owner: str) -> np.ndarray:
+    owners = [resource.controller for resource in simulation.dispatcher.timetable.conditions(0).resources]
+    if owner not in owners:
+        raise InputError(Problem(f"no resource has the owner {quoted(owner)}", suggest(owner, dict.fromkeys(owners))))
+    return np.array(owners, object) == owner
 
 
 class _Game:
-    """The owner's profit from each strategy, always measured at its costs in the case as given."""
+    """One owner's search under one rule set."""
 
-    def __init__(self, simulation: Simulation, owner: str, trials: int, advance: Callable[[int], None]) -> None:
-        self._simulation, self._trials, self._advance = simulation, trials, advance
-        owners = [resource.controller for resource in simulation.dispatcher.timetable.conditions(0).resources]
-        if owner not in owners:
-            raise InputError(
-                Problem(f"no resource has the owner {quoted(owner)}", suggest(owner, dict.fromkeys(owners)))
-            )
-        self._own = np.array(owners, object) == owner
-        self.owned = simulation.case.resources[self._own]
-        self.range_mw: list[float] = (self.owned.hsl_mw - self.owned.lsl_mw).tolist()
-        self.as_offered: Strategy = (Move(),) * len(self.owned)
-        self._case_costs = CaseCosts(simulation.case)
-        self._costs: list[FleetCosts] = []
-        self._swcaps: dict[pd.Timestamp | None, float] = {}
-        self.notices: list[Notice] = []
-        self.outcomes = {self.as_offered: self._outcome(simulation)}
-        self._ceilings = offer_ceilings(simulation.case, self._swcaps)
+    def __init__(self, simulation: Simulation, *, number: int, own: np.ndarray, given: AsGiven, trials: int) -> None:
+        case, self._own, self._number, self._trials = simulation.case, own, number, trials
+        resources, self._run_count = case.resources[own], simulation.run_count
+        self.resources: list[str] = resources.resource.tolist()
+        self.choices = Choices(
+            range_mw=withholdable_mw(resources.lsl_mw, resources.hsl_mw).tolist(),
+            sells_reserves=(
+                resources.resource.isin(case.reserve_offers.resource) & simulation.rules.co_optimisation
+            ).tolist(),
+            swcap=simulation.rules.swcap,
+        )
+        self.given, self._ceilings = given, Ceilings.of(case, given.swcaps)
+        self.best = self.as_offered = self.choices.alike(Move())
+        self.outcomes = {self.as_offered: given.outcome}
         self.unplayable: dict[Strategy, str] = {}
         """Strategies that the market would not take, and why. They are the search's doing, not the user's."""
-        advance(1)
+        self._search = best_strategy(self.profit, self.choices)
 
     @property
     def tried(self) -> int:
         return len(self.outcomes) + len(self.unplayable)
 
+    @property
+    def unused_runs(self) -> int:
+        return max(self._trials - self.tried, 0) * self._run_count
+
     def profit(self, strategy: Strategy) -> float:
-        """Minus infinity for an unplayable strategy, and for a new one once the trials are used up."""
-        if strategy not in self.outcomes and strategy not in self.unplayable and self.tried < self._trials:
-            self._try(strategy)
-            self._advance(1)
-        return self.outcomes[strategy].profit if strategy in self.outcomes else -np.inf
+        """Minus infinity for a strategy that is unplayable, or that came after the trials were used up."""
+        return float(self.outcomes[strategy].profit[self._own].sum()) if strategy in self.outcomes else -np.inf
 
-    def _try(self, strategy: Strategy) -> None:
-        base, moves = self._simulation, dict(zip(self.owned.resource, strategy, strict=True))
-        try:
-            case = played(base.case, moves, self._ceilings)
-            outcome = self._outcome(Simulation(case, base.rules, base.options, base.grid))
-        except InputError:
-            self.unplayable[strategy] = "they break a rule on offers or limits"
-        except SolverError:
-            self.unplayable[strategy] = "the solver could not finish them"
+    def next_trials(self) -> dict[Strategy, Trial]:
+        """Those that the search needs before it can go on. None once it is over."""
+        while True:
+            try:
+                wanted = dict.fromkeys(next(self._search))
+            except StopIteration as end:
+                self.best = end.value
+                return {}
+            new = [strategy for strategy in wanted if strategy not in self.outcomes and strategy not in self.unplayable]
+            if new := new[: max(self._trials - self.tried, 0)]:
+                return {
+                    strategy: Trial(self._number, dict(zip(self.resources, strategy, strict=True)), self._ceilings)
+                    for strategy in new
+                }
+
+    def record(self, strategy: Strategy, outcome: Outcome | str) -> None:
+        if isinstance(outcome, str):
+            self.unplayable[strategy] = outcome
+        elif any(name in self.resources for _, name in outcome.rejections - self.given.outcome.rejections):
+            self.unplayable[strategy] = BREAKS_A_RULE
         else:
-            if outcome.rejections <= self.outcomes[self.as_offered].rejections:
-                self.outcomes[strategy] = outcome
-            else:
-                self.unplayable[strategy] = "they break a rule on offers or limits"
+            self.outcomes[strategy] = outcome._replace(rejections=frozenset())
 
-    def _outcome(self, simulation: Simulation) -> Outcome:
-        by_run, minutes, penalised, rejections = [], [], False, set()
-        owned = set(self.owned.resource)
-        for number, settled in enumerate(simulation.runs()):
-            run, output_mw = settled.run, settled.run.steps.final.output_mw
-            notices = measures.run_notices(run)
-            if simulation is self._simulation:
-                self._costs.append(self._case_costs.in_run(run))
-                self._swcaps[run.conditions.time] = run.rules.swcap
-                self.notices += notices
-            profit = settled.price[simulation.grid.resource_bus] * output_mw - self._costs[number].of_output(output_mw)
-            by_run.append((profit[self._own].sum(), settled.price @ measures.served_load_mw(run)))
-            minutes.append(run.conditions.minutes)
-            penalised |= any(notice.kind == "penalty" for notice in notices)
-            rejected = {notice.subject for notice in notices if notice.kind == "rejected"}
-            rejections |= {(number, name) for name in rejected & owned}
-        profit, load_payment = np.average(by_run, axis=0, weights=minutes).tolist()
-        return Outcome(profit, load_payment, penalised, frozenset(rejections))
+    def change(self, strategy: Strategy) -> dict[str, float]:
+        cost_to_load = self.outcomes[strategy].load_cost - self.given.outcome.load_cost
+        return {"gain": self.profit(strategy) - self.profit(self.as_offered), "cost_to_load": cost_to_load}
+
+
+def _play(games: list[_Game], pool: Pool, spread: Spread) -> None:
+    """The searches go on in step. Each asks for the same trials, however many workers there are."""
+    while games:
+        wanted = {game: game.next_trials() for game in games}
+        spread.advance(sum(game.unused_runs for game in games if not wanted[game]))
+        games = [game for game in games if wanted[game]]
+        outcomes = iter(in_order(pool, tried, [trial for game in games for trial in wanted[game].values()]))
+        for game in games:
+            for strategy in wanted[game]:
+                game.record(strategy, next(outcomes))
+
+
+def _stress(owner: str, games: dict[str, _Game]) -> Stress:
+    summary, strategies, trials, notices = [], [], [], []
+    for name, game in games.items():
+        summary.append(
+            {"scenario": name, "profit_before": game.profit(game.as_offered), "profit_after": game.profit(game.best)}
+            | game.change(game.best)
+            | {"penalty_sets_price": game.outcomes[game.best].penalty_sets_price, "trials": game.tried}
+        )
+        strategies += [
+            (name, resource, move.markup, 100 * move.withheld, move.withheld * mw, move.reserve_markup)
+            for resource, move, mw in zip(game.resources, game.best, game.choices.range_mw, strict=True)
+        ]
+        trials += [{"scenario": name} | game.change(strategy) for strategy in game.outcomes]
+        notices += game.given.notices
+        notices += [
+            Notice("stress", name, f"{count:,} of the strategies tried are left out, as {reason}")
+            for reason, count in Counter(game.unplayable.values()).items()
+        ]
+    return Stress(
+        owner=owner,
+        summary=pd.DataFrame(summary),
+        strategies=pd.DataFrame(strategies, columns=_STRATEGY_COLUMNS),
+        trials=pd.DataFrame(trials),
+        notices=list(dict.fromkeys(notices)),
+    )

@@ -1,4 +1,4 @@
-"""A grid of scenarios over rule fields, fuel prices, load and branch limits, into one tidy table."""
+"""A grid of scenarios over rule fields and changes to a case, into one tidy table."""
 
 import json
 import math
@@ -8,24 +8,32 @@ from contextlib import nullcontext
 from itertools import product
 from numbers import Real
 from pathlib import Path
-from typing import Any, get_origin
+from typing import Any, NamedTuple, get_origin
 
 import pandas as pd
 
 from sced.basics import input_limits
 from sced.basics.errors import InputError, Problem, quoted, suggest
+from sced.dispatch.options import Options
 from sced.io.rule_files import name_with_changes
 from sced.lab.accounts import FIRST_METRICS, LATER_METRICS, METRICS, accounts
-from sced.lab.workers import outcomes
+from sced.lab.bench import Bench, Scenario
+from sced.lab.records import record_keys, recorded
+from sced.lab.workers import Spread, pool_for
 from sced.model.case import Case
 from sced.model.changes import SCALES, SETTINGS, changes_case, require_key
 from sced.model.rules import Rules
 from sced.running import CaseLike, RulesLike, prepare, rule_changes, rules_for
-from sced.simulation.timeline import Simulation
 from sced.tables.places import locked, partial_path, require_writable_file
 from sced.tables.writing import write_table
 
-Scenario = dict[str, Any]
+Values = dict[str, Any]
+
+
+class Task(NamedTuple):
+    rules: Rules
+    values: Values
+    record: list[str]
 
 
 class Sweep:
@@ -38,16 +46,19 @@ class Sweep:
         rules: RulesLike,
         overrides: Mapping[str, Any] | None,
         out: Path | None,
+        record: Sequence[str] = (),
     ) -> None:
         overrides = {key: value for key, value in (overrides or {}).items() if key not in vary}
         self._case, base = prepare(case, rules, overrides)
         _check(self._case, vary)
-        self.scenarios: list[Scenario] = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
+        self.scenarios: list[Values] = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
         # Rule files are read here, so that workers need none of the user's files.
         fields = rule_changes(overrides)
         named = {str(name): rules_for(self._case.settings, name, fields) for name in vary.get("rules", [])}
-        self._tasks = [(named.get(str(scenario.get("rules")), base), scenario) for scenario in self.scenarios]
-        self._rule_sets = [name_with_changes(rules.name, overrides) for rules, _ in self._tasks]
+        keys = record_keys(self._case, record)
+        self._tasks = [Task(named.get(str(values.get("rules")), base), values, keys) for values in self.scenarios]
+        self._rule_sets = [name_with_changes(task.rules.name, dict(self._case.changes)) for task in self._tasks]
+        self._bench, self.runs_each = Bench([Scenario(self._case, base, Options())]), max(len(self._case.times), 1)
         self._out, self._journal = out, None
         self.done: dict[int, dict[str, Any]] = {}
         if out:
@@ -56,20 +67,22 @@ class Sweep:
             self.done = _read_journal(self._journal)
 
     def table(self, workers: int | None, scheduler: str | None, advance: Callable[[int], None]) -> pd.DataFrame:
-        """Run what is left. A scenario that fails has its error in the table and loses no other."""
+        """Run what is left, advancing by runs. A scenario that fails has its error in the table and loses no other."""
         left = {at: task for at, task in enumerate(self._tasks) if at not in self.done}
-        for at, outcome in outcomes(run_scenario, self._case, left, workers, scheduler):
-            self.done[at] = {"error": str(outcome) or repr(outcome)} if isinstance(outcome, BaseException) else outcome
-            if self._journal and not self.done[at]["error"]:
-                _append(self._journal, [at, outcome])
-            advance(1)
+        spread = self._bench.spread(Spread(workers, scheduler, advance), passes=1.3 * len(left))
+        with pool_for(self._bench, spread, len(left)) as pool:
+            for at, outcome in pool(run_scenario, left):
+                failed = isinstance(outcome, BaseException)
+                self.done[at] = {"error": str(outcome) or repr(outcome)} if failed else outcome
+                if self._journal and not failed:
+                    _append(self._journal, [at, outcome])
         labels = [{key: _label(value) for key, value in scenario.items()} for scenario in self.scenarios]
-        columns = [*FIRST_METRICS, "notices", "error", *LATER_METRICS]
-        rows = pd.DataFrame([self.done[at] for at in range(len(labels))], columns=columns)
-        rows = rows.assign(rule_set=self._rule_sets)
-        table = pd.concat(
-            [pd.DataFrame(labels), rows.astype(dict.fromkeys(METRICS, float)).fillna({"notices": ""})], axis="columns"
+        rows = pd.DataFrame(
+            [{"notices": "", "rule_set": name} | self.done[at] for at, name in enumerate(self._rule_sets)]
         )
+        columns = [*FIRST_METRICS, "notices", "error", *LATER_METRICS, "rule_set"]
+        rows = rows.reindex(columns=list(dict.fromkeys([*columns, *rows]))).astype(dict.fromkeys(METRICS, float))
+        table = pd.concat([pd.DataFrame(labels), rows], axis="columns")
         if self._out and self._journal:
             write_table(self._out, table)
             if not table.error.any():
@@ -86,17 +99,21 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     out: str | Path | None = None,
+    record: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Run every combination of the values in `vary`, giving a row for each.
 
     Args:
         vary: values by key. Every key that `overrides` takes will do: docs/what-if.md lists them.
-        workers: local processes; by default one for each core. With 1, none is started.
+        workers: local processes; by default one for each core, and none for a small job.
         scheduler: the address of a Dask scheduler to use instead.
         out: a CSV file to write. With it, a sweep that was stopped carries on where it was.
+        record: more columns, such as `lmp.BUS`, `shadow_price.BRANCH`, `base_point.RESOURCE`, `verdicts` or `hours`.
     """
     with locked(Path(out)) if out else nullcontext():
-        plan = Sweep(case=case, vary=vary, rules=rules, overrides=overrides, out=Path(out) if out else None)
+        plan = Sweep(
+            case=case, vary=vary, rules=rules, overrides=overrides, out=Path(out) if out else None, record=record
+        )
         return plan.table(workers, scheduler, lambda _: None)
 
 
@@ -124,14 +141,15 @@ def _check(case: Case, vary: Mapping[str, Sequence[Any]]) -> None:
     input_limits.require_at_most(math.prod(map(len, vary.values())), input_limits.SCENARIOS, "scenarios")
 
 
-def run_scenario(case: Case, task: tuple[Rules, Scenario]) -> dict[str, Any]:
+def run_scenario(bench: Bench, task: Task) -> dict[str, Any]:
     """One row of the table. This is what a worker runs."""
-    rules, scenario = task
+    rules, scenario, record = task
     # The rules already hold the case's own SWCAP or what was set over it, and must keep that unless it is varied.
     overrides = {} if "swcap" in scenario else {"swcap": rules.swcap, "early_hcap": rules.early_hcap}
     overrides |= {key: value for key, value in scenario.items() if key != "rules"}
-    book = accounts(Simulation(*prepare(case, rules, overrides)))
-    return book.totals | {"notices": "; ".join(sorted({notice.kind for notice in book.notices})), "error": ""}
+    book = accounts(bench.simulation(Scenario(*prepare(bench.scenarios[0].case, rules, overrides), Options())))
+    kinds = "; ".join(sorted({notice.kind for notice in book.notices}))
+    return book.totals | {"notices": kinds, "error": ""} | recorded(book, record)
 
 
 def _append(journal: Path, entry: object) -> None:

@@ -1,96 +1,78 @@
 """Run tasks in this process, in local processes, or on a Dask cluster. A failed task loses no other."""
 
 import logging
-import os
 import pickle
-import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import BrokenExecutor, CancelledError, as_completed
-from contextlib import contextmanager, suppress
+from concurrent.futures import CancelledError
+from contextlib import closing, contextmanager, suppress
 from functools import partial
-from multiprocessing import Pipe
-from typing import Any
+from typing import Any, NamedTuple
 
 from sced.basics.errors import InputError, Problem, quoted
+from sced.lab.processes import Advance, Outcomes, Processes, Work, attempt
 
-Work = Callable[[Any, Any], Any]
-Outcomes = Iterator[tuple[int, Any]]
+Pool = Callable[[Work, Mapping[int, Any]], Outcomes]
 _CONNECT_SECONDS = 10
 _WORKERLESS_SECONDS = 15
 _SILENT_SECONDS = 60
 _POLL_SECONDS = 1.0
+_WORTH_PROCESSES_SECONDS = 8
 _CARRY_ON = "With --out, the same command then carries on where it stopped."
-_shared: Any = None
+
+
+class Spread(NamedTuple):
+    """Where work is to run, and who hears of each step that it takes."""
+
+    workers: int | None = None
+    """Local processes. None is one for each core, and with 1 none is started."""
+    scheduler: str | None = None
+    advance: Advance = lambda _: None
+
+    def for_job(self, seconds: float) -> "Spread":
+        """Unless workers were asked for, a job that would be over almost before they start gets none."""
+        small = self.workers is None and seconds < _WORTH_PROCESSES_SECONDS
+        return self._replace(workers=1) if small else self
 
 
 def outcomes(work: Work, shared: Any, tasks: Mapping[int, Any], workers: int | None, scheduler: str | None) -> Outcomes:
     """Each task's key with `work(shared, task)`, or with the exception that stopped it, as they finish."""
+    with pool_for(shared, Spread(workers, scheduler), len(tasks)) as pool:
+        yield from pool(work, tasks)
+
+
+def in_order(pool: Pool, work: Work, tasks: list[Any]) -> list[Any]:
+    """Every task's outcome. The first task that fails raises its error, whichever failed soonest."""
+    done: dict[int, Any] = {}
+    for key, outcome in pool(work, dict(enumerate(tasks))):
+        done[key] = outcome
+        if isinstance(outcome, BaseException) and all(earlier in done for earlier in range(key)):
+            break
+    for key in sorted(done):
+        if isinstance(done[key], BaseException):
+            raise done[key]
+    return [done[key] for key in range(len(tasks))]
+
+
+@contextmanager
+def pool_for(shared: Any, spread: Spread, most_tasks: int) -> Iterator[Pool]:
+    """A function like `outcomes`, whose workers keep `shared` from one call to the next."""
     import loky
 
-    if workers is not None and workers < 1:
-        raise InputError(Problem(f"there cannot be {workers} workers", "Give 1 or more."))
-    if scheduler:
-        return _on_cluster(work, shared, tasks, scheduler)
-    workers = min(workers or loky.cpu_count(), len(tasks))
-    if workers > 1:
-        return _in_processes(work, shared, tasks, workers)
-    return ((key, _attempt(work, shared, task)) for key, task in tasks.items())
+    if spread.workers is not None and spread.workers < 1:
+        raise InputError(Problem(f"there cannot be {spread.workers} workers", "Give 1 or more."))
+    if spread.scheduler:
+        with _cluster(shared, spread.scheduler, spread.advance) as pool:
+            yield pool
+    elif (workers := min(spread.workers or loky.cpu_count(), most_tasks)) > 1:
+        with closing(Processes(shared, workers, spread.advance)) as processes:
+            yield processes.outcomes
+    else:
+        yield lambda work, tasks: ((key, attempt(work, shared, task, spread.advance)) for key, task in tasks.items())
 
 
-def _attempt(work: Work, shared: Any, task: Any) -> Any:
-    try:
-        return work(shared, task)
-    except Exception as error:
-        return error
-
-
-def _start_worker(shared: Any, lifeline: Any) -> None:
-    global _shared
-    _shared = shared
-    threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
-
-
-def _end_with_parent(lifeline: Any) -> None:
-    """Nothing is sent down this pipe. It closes when the parent ends, however that happens."""
-    with suppress(EOFError, OSError):
-        lifeline.recv_bytes()
-    os._exit(1)
-
-
-def _attempt_with_kept(work: Work, task: Any) -> Any:
-    return _attempt(work, _shared, task)
-
-
-def _in_processes(work: Work, shared: Any, tasks: Mapping[int, Any], workers: int) -> Outcomes:
-    """A process that dies takes its pool with it. The tasks that were under way are then tried one by one."""
-    import loky
-
-    left = dict(tasks)
-    lifeline, own_end = Pipe(duplex=False)
-    pool = loky.ProcessPoolExecutor(
-        workers, initializer=_start_worker, initargs=(shared, lifeline), env={"OPENBLAS_NUM_THREADS": "1"}
-    )
-    try:
-        futures = {pool.submit(_attempt_with_kept, work, task): key for key, task in tasks.items()}
-        for future in as_completed(futures):
-            if len(tasks) == 1 or not isinstance(future.exception(), BrokenExecutor):
-                died = RuntimeError("the process running it died, perhaps for lack of memory")
-                yield futures[future], died if future.exception() else future.result()
-                del left[futures[future]]
-    except BrokenExecutor:
-        pass
-    finally:
-        pool.shutdown(kill_workers=True)
-        own_end.close()
-        lifeline.close()
-    for key in list(left)[:workers]:
-        yield from _in_processes(work, shared, {key: left.pop(key)}, 1)
-    if left:
-        yield from _in_processes(work, shared, left, workers)
-
-
-def _on_cluster(work: Work, shared: Any, tasks: Mapping[int, Any], address: str) -> Outcomes:
+@contextmanager
+def _cluster(shared: Any, address: str, advance: Advance) -> Iterator[Pool]:
     try:
         import distributed
     except ImportError:
@@ -103,22 +85,33 @@ def _on_cluster(work: Work, shared: Any, tasks: Mapping[int, Any], address: str)
         raise InputError(
             Problem(f"cannot reach a Dask scheduler at {quoted(address)}: {error}", "Check the address.")
         ) from None
-    with _quiet_dask(), client:
-        # Sent as a task and not scattered, so that the scheduler can make it again if its worker dies.
-        sent = client.submit(pickle.loads, pickle.dumps(shared), pure=False)
+
+    def pool(work: Work, tasks: Mapping[int, Any]) -> Outcomes:
         futures = {
-            client.submit(partial(_attempt, work, task=task), sent, pure=False): key for key, task in tasks.items()
+            client.submit(partial(_with_steps, work, task=task), sent, pure=False): key for key, task in tasks.items()
         }
         finished = distributed.as_completed(futures, loop=client.loop)
         while not finished.is_empty():
             _wait_for_one(finished, client, address)
             future = next(finished)
             try:
-                outcome = future.result()
+                outcome, steps = future.result()
             except (Exception, CancelledError) as error:
                 _worker_count(client, address)
-                outcome = error
-            yield futures[future], outcome
+                outcome, steps = error, 0
+            advance(steps)
+            yield futures.pop(future), outcome
+
+    with _quiet_dask(), client:
+        # Sent as a task and not scattered, so that the scheduler can make it again if its worker dies.
+        sent = client.submit(pickle.loads, distributed.protocol.pickle.dumps(shared), pure=False)
+        yield pool
+
+
+def _with_steps(work: Work, shared: Any, task: Any) -> tuple[Any, int]:
+    """A cluster's worker tells of its steps only when the task is done."""
+    steps: list[int] = []
+    return attempt(work, shared, task, steps.append), sum(steps)
 
 
 def _wait_for_one(finished: Any, client: Any, address: str) -> None:

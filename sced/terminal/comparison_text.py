@@ -4,14 +4,23 @@ import pandas as pd
 
 from sced.basics.money import dollars
 from sced.basics.plain import printable
-from sced.lab.accounts import METRICS
+from sced.lab.accounts import METRICS, RESERVE_METRICS
 from sced.lab.compare import Comparison
+from sced.model.services import SERVICES
 from sced.terminal.output import table_text
 
 _TOP = 8
 _HALF_A_CENT = 0.005
 _REST = "--out DIR writes them all"
-UNDER_MITIGATION = (
+_RESERVES = "Load payment, generator revenue and production cost are for energy. Profit counts reserves too."
+_NOT_STORED = "A stored result does not hold the dispatch at cost. For under-mitigation, compare its case instead."
+_COST_BASES = {
+    "heat rate": "the heat-rate curve and O&M",
+    "offer": "the offer",
+    "O&M only": "O&M alone",
+    "stored energy": "the energy taken from store",
+}
+_UNDER_MITIGATION = (
     "Under-mitigation is what load pays above the prices of a dispatch in which everyone offers cost.\n"
     "The net figure takes off what it pays below them, at other buses or times."
 )
@@ -32,9 +41,10 @@ _BUS_HEADERS = {
 }
 
 
-def side_by_side(table: pd.DataFrame, key: str, column: str) -> pd.DataFrame:
+def side_by_side(table: pd.DataFrame, key: str, column: str, scenarios: pd.Series | None = None) -> pd.DataFrame:
     """A column for each scenario, with the rows that differ most between them first."""
-    wide = table.pivot(index=key, columns="scenario", values=column)[table.scenario.unique()]
+    wide = table.pivot(index=key, columns="scenario", values=column)
+    wide = wide.reindex(columns=table.scenario.unique() if scenarios is None else scenarios)
     spread = (wide.fillna(0).max(axis=1) - wide.fillna(0).min(axis=1)).round(4)
     return wide.loc[spread.sort_values(ascending=False, kind="stable").index].reset_index(names=f"{key} ")
 
@@ -58,8 +68,42 @@ def owners_side_by_side(comparison: Comparison, column: str) -> pd.DataFrame:
     return side_by_side(held.groupby(["scenario", "owner"], sort=False, as_index=False)[column].sum(), "owner", column)
 
 
+def buys_reserves(comparison: Comparison) -> pd.Series:
+    """By row of the summary."""
+    return comparison.summary.scenario.isin(comparison.services.dropna(subset="mcpc").scenario)
+
+
 def totals_side_by_side(comparison: Comparison) -> pd.DataFrame:
-    return comparison.summary.set_index("scenario")[list(METRICS)].rename(columns=METRICS).T.reset_index(names=" ")
+    """Without the rows that no scenario has a figure for."""
+    names = [name for name in METRICS if name not in RESERVE_METRICS or buys_reserves(comparison).any()]
+    totals = comparison.summary.set_index("scenario")[names].dropna(axis="columns", how="all")
+    return totals.rename(columns=METRICS).T.reset_index(names=" ")
+
+
+def totals_note(comparison: Comparison) -> str:
+    notes = [_RESERVES] if buys_reserves(comparison).any() else []
+    unknown = comparison.summary.under_mitigation.isna()
+    return "\n".join([*notes, *[_UNDER_MITIGATION] * (not unknown.all()), *[_NOT_STORED] * bool(unknown.any())])
+
+
+def services_side_by_side(comparison: Comparison) -> pd.DataFrame:
+    """The MW that each scenario holds of each service, and the prices of those that buy them."""
+    services, columns = comparison.services.set_index("service"), {}
+    for name, buys in zip(comparison.summary.scenario, buys_reserves(comparison), strict=True):
+        own = services[services.scenario == name]
+        columns[f"MW, {name}"] = own.held_mw
+        if buys:
+            columns[f"MCPC, {name}"] = own.mcpc
+    order = [service for service in SERVICES if service in services.index]
+    return pd.DataFrame(columns).reindex(order).reset_index(names="service")
+
+
+def load_costs_side_by_side(comparison: Comparison, table: str, key: str) -> pd.DataFrame:
+    """The first scenario's cost and the others' changes, with the largest changes first."""
+    costs, (first, *others) = getattr(comparison, table), comparison.summary.scenario
+    wide = side_by_side(costs.dropna(subset=key), key, "load_cost", comparison.summary.scenario)
+    changes = {f"change, {name}": wide[name] - wide[first] for name in others}
+    return wide.assign(**changes)
 
 
 def _more_or_less(change: float) -> str:
@@ -68,21 +112,45 @@ def _more_or_less(change: float) -> str:
 
 def comparison_findings(comparison: Comparison) -> list[str]:
     """Who pays and who gains, and what was taken as cost."""
-    (_, first), *others = comparison.summary.iterrows()
+    (_, first), *others = comparison.summary.assign(buys=buys_reserves(comparison)).iterrows()
     findings = []
     for _, other in others:
         owners = comparison.owners[comparison.owners.scenario == other.scenario]
         most = owners.loc[owners.profit_change.abs().idxmax()]
         finding = (
             f"With {other.scenario} in place of {first.scenario}, "
-            f"load pays {_more_or_less(other.load_payment - first.load_payment)}"
+            f"load pays {_more_or_less(other.load_cost - first.load_cost)}"
         )
         moved = abs(most.profit_change) >= _HALF_A_CENT
         findings.append(finding + (f", and {most.owner} makes {_more_or_less(most.profit_change)}." if moved else "."))
+        if first.buys or other.buys:
+            energy, reserves, cost = (
+                _more_or_less(other[name] - first[name])
+                for name in ("load_payment", "reserve_payment", "production_cost")
+            )
+            findings.append(
+                f"Load pays {energy} for energy and {reserves} for reserves. The energy costs {cost} to make."
+            )
+    return [*findings, *_design_findings(comparison), _cost_finding(comparison), *_fleet_findings(comparison)]
+
+
+def _design_findings(comparison: Comparison) -> list[str]:
+    """Where the scenarios' totals do not cover the same things."""
+    summary, buys, findings = comparison.summary, buys_reserves(comparison), []
+    if buys.any() and not buys.all():
+        names = " and ".join(summary.scenario[~buys])
+        findings.append(
+            f"No reserves are bought in real time under {names}. What they would cost a day ahead is not counted."
+        )
+    if summary.hours.round(6).nunique() > 1:
+        findings.append("The scenarios cover different lengths of time. Each figure is a mean over its own.")
+    return findings
+
+
+def _cost_finding(comparison: Comparison) -> str:
     bases = comparison.resources.drop_duplicates(["resource", "cost_basis"]).cost_basis.value_counts()
-    words = {"heat rate": "the heat-rate curve and O&M", "offer": "the offer", "O&M only": "O&M alone"}
-    used = [f"{words[basis]} for {bases[basis]}" for basis in words if basis in bases]
-    return [*findings, f"Cost is {', '.join(used)} of the resources.", *_fleet_findings(comparison)]
+    used = [f"{words} for {bases[basis]}" for basis, words in _COST_BASES.items() if basis in bases]
+    return f"Cost is {', '.join(used)} of the resources." if used else "No resource is on line."
 
 
 def _fleet_findings(comparison: Comparison) -> list[str]:
@@ -107,11 +175,32 @@ def comparison_sections(comparison: Comparison) -> list[str]:
     overpriced = worst(comparison.buses, "under_mitigation")
     return [
         "\n".join(map(printable, comparison_findings(comparison))),
-        table_text("Totals (means over time)", totals_side_by_side(comparison)) + f"\n{UNDER_MITIGATION}",
+        table_text("Totals (means over time)", totals_side_by_side(comparison)) + f"\n{totals_note(comparison)}",
+        *_reserve_sections(comparison),
+        *(
+            first_rows(
+                f"Load cost by {key}, largest changes first ($/h)", load_costs_side_by_side(comparison, table, key)
+            )
+            for table, key in (("zones", "zone"), ("hours", "hour"))
+            if getattr(comparison, table)[key].nunique() > 1
+        ),
         first_rows("Revenue by owner ($/h)", owners_side_by_side(comparison, "revenue")),
         first_rows("Profit by owner ($/h)", owners_side_by_side(comparison, "profit")),
         first_rows("Largest changes in LMP ($/MWh)", prices),
         first_rows("Largest changes in base point (MW)", base_points),
         first_rows("Over-mitigation: mitigated units paid below their cost", underpaid, _UNDERPAID_HEADERS),
-        first_rows("Under-mitigation: load-weighted prices against the all-at-cost dispatch", overpriced, _BUS_HEADERS),
+        first_rows("Under-mitigation: load-weighted prices against the all-at-cost dispatch", overpriced, _BUS_HEADERS)
+        * bool(comparison.summary.under_mitigation.notna().any()),
+    ]
+
+
+def _reserve_sections(comparison: Comparison) -> list[str]:
+    if not buys_reserves(comparison).any():
+        return []
+    revenue = owners_side_by_side(comparison, "reserve_revenue")
+    return [
+        table_text("Reserves held, and their prices ($/MW)", services_side_by_side(comparison)),
+        table_text(
+            "Revenue from reserves by owner ($/h)", revenue[revenue.iloc[:, 1:].any(axis=1)], top=_TOP, rest=_REST
+        ),
     ]

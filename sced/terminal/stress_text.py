@@ -14,12 +14,17 @@ STRESS_HEADERS = {
     "penalty_sets_price": "penalty sets price",
     "trials": "trials",
 }
-STRATEGY_HEADERS = {
+_STRATEGY_HEADERS = {
     "scenario": "rules",
     "resource": "resource",
     "markup": "mark-up $/MWh",
     "withheld_mw": "withheld MW",
 }
+
+
+def strategy_headers(stress: Stress) -> dict[str, str]:
+    on_reserves = {"reserve_markup": "reserve mark-up $/MW"} if stress.strategies.reserve_markup.any() else {}
+    return _STRATEGY_HEADERS | on_reserves
 
 
 def stress_findings(stress: Stress) -> list[str]:
@@ -40,9 +45,9 @@ def stress_findings(stress: Stress) -> list[str]:
 
 
 def stress_sections(stress: Stress) -> list[str]:
-    moves = stress.strategies[(stress.strategies.markup > 0) | (stress.strategies.withheld_mw > 0)]
+    moves = stress.strategies[stress.strategies[["markup", "withheld_mw", "reserve_markup"]].any(axis="columns")]
     return [
         "\n".join(map(printable, stress_findings(stress))),
         table_text("Outcome ($/h)", stress.summary, STRESS_HEADERS),
-        table_text("Strategy", moves, STRATEGY_HEADERS),
+        table_text("Strategy", moves, strategy_headers(stress)),
     ]

@@ -109,3 +109,23 @@ def test_changes_show_in_the_names_of_cases_and_functions():
 
     for cases, rules in ((["rmr_transmission", "rmr_capacity"], None), ("load_pocket", ["none", unchanged])):
         assert sced.compare(cases, rules, overrides={"fip": 5}).summary.scenario.str.endswith(" (fip=5)").all()
+
+
+def test_load_cost_by_zone_and_hour_by_hand():
+    """The line carries 100 MW. Past that B's price is 40, which the unit there sets."""
+    loads = "interval,bus,mw|2012-07-31 16:55,A,10|2012-07-31 16:55,B,50|2012-07-31 17:00,A,30|2012-07-31 17:00,B,150"
+    case = case_of(
+        {"GRID": ("A", 500, 10), "LOCAL": ("B", 100, 40)},
+        buses="bus,zone|A,WEST|B,",
+        branches="branch,from_bus,to_bus,x_pu,limit_mw|L,A,B,0.1,100",
+        loads=table(loads),
+    )
+    comparison = sced.compare([case, case.replace(branches=case.branches.assign(limit_mw=200))], "none")
+    assert comparison.zones.zone[:2].tolist() == ["WEST", "no zone"]
+    assert comparison.zones.load_cost.tolist() == near([200, (500 + 6000) / 2, 200, 1000])
+    assert comparison.zones.cost_per_mwh[1] == near(6500 / 200)
+    assert comparison.hours.hour.dt.hour.tolist() == [16, 17, 16, 17]
+    assert comparison.hours.load_cost_change.tolist() == near([0, 0, 0, -4500])
+    assert comparison.zone_hours.load_cost[:4].tolist() == near([100, 500, 300, 6000])
+    assert "17:00 CDT" in text_of(comparison)
+    assert "<table" in comparison._repr_html_()

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import sced
+from sced.io.rule_files import parse_value_lists
 from sced.lab import sweep as sweeping
 from sced.lab.workers import outcomes
 from tests.support.build import near, problems
@@ -98,3 +99,42 @@ def test_a_stopped_sweep_resumes(cli, monkeypatch):
 
 def test_an_unknown_key_stops_the_sweep_before_it_starts():
     assert "Did you mean 'limit.IMPORT'?" in problems(sced.sweep, "load_pocket", {"limit.IMPROT": [1]})
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("400:450:25,900", [400, 425, 450, 900]),
+        ("0.1:0.3:0.1", [0.1, 0.2, 0.3]),
+        ("5:-2:3", [5, 2, -1]),
+        ("10:30:10", [10, 20, 30]),
+    ],
+)
+def test_ranges(text, values):
+    assert parse_value_lists([f"fip={text}"]) == {"fip": values}
+
+
+@pytest.mark.parametrize(
+    ("text", "words"), [("1:5", "no step"), ("1:5:0", "no step"), ("0:1:0.000000001", "scenarios")]
+)
+def test_a_bad_range(text, words):
+    assert words in problems(parse_value_lists, [f"fip={text}"])
+
+
+def test_chosen_figures_are_recorded_for_any_cell(tmp_path):
+    record = ["lmp.*", "shadow_price.IMPORT", "base_point.PEAKER_2", "profit.RIVER", "verdicts"]
+    vary = {"loads.CITY.mw": [550, 300, "x"]}
+    table = sced.sweep("load_pocket", vary, "none", overrides={"competitiveness_test": True}, record=record)
+    assert table.loc[0, "lmp.GRID":].tolist() == near([30, 700, 670, 50, 200, 0, 1])
+    assert table.loc[1, "lmp.GRID":].tolist() == near([29, 29, 0, 0, 50, 0, 0])
+    assert "not a number" in table.error[2]
+    sced.write_report(table, tmp_path / "page.html")
+    assert "shadow_price.IMPORT, $/MWh" in (tmp_path / "page.html").read_text("utf-8")
+    assert "Did you mean 'lmp.CITY'?" in problems(sced.sweep, "load_pocket", vary, record=["lmp.CTY"])
+
+
+def test_zones_and_hours_add_up_to_the_whole():
+    case = sced.load_case("texas").replace(intervals=pd.DataFrame({"interval": ["2012-07-31 17:00"]}))
+    row = sced.sweep(case, {"fip": [3]}, record=["hours"]).iloc[0]
+    zones, hours = row.filter(like="load_cost.LZ_"), row.filter(like="load_cost@")
+    assert (len(zones), zones.sum(), hours.tolist()) == (4, near(row.load_cost, 1e-3), near([row.load_cost], 1e-3))

@@ -17,6 +17,13 @@ RuleSets = Annotated[
     list[str] | None,
     typer.Option("--rules", metavar="NAME|FILE", help="A rule set or a mitigation method. May be repeated."),
 ]
+WorkersOption = Annotated[
+    int | None,
+    typer.Option("--workers", min=1, help="Local processes; by default one for each core, if the job is large."),
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster instead.")
+]
 FolderOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write the whole tables here.")]
 
 

@@ -10,7 +10,7 @@ from sced.cli.common import (
     ReportOption,
     SetOption,
 )
-from sced.cli.lab.common import FolderOption, RuleSets, deliver
+from sced.cli.lab.common import FolderOption, RuleSets, SchedulerOption, WorkersOption, deliver
 
 app = typer.Typer()
 
@@ -25,17 +25,20 @@ def stress(
     out: FolderOption = None,
     as_json: JsonOption = False,
     report: ReportOption = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
 ) -> None:
     """Search for an owner's most profitable way to game a rule."""
     from sced.io.rule_files import parse_overrides
-    from sced.lab.compare import scenarios_of
-    from sced.lab.stress import stress_scenarios
+    from sced.lab.scenarios import scenarios_of
+    from sced.lab.stress import stress_owners
+    from sced.lab.workers import Spread
     from sced.terminal.output import progress
     from sced.terminal.stress_text import stress_sections
 
     scenarios = scenarios_of(case, rules, parse_overrides(assignments or []))
-    with progress("Strategies", trials * len(scenarios)) as advance:
-        outcome = stress_scenarios(scenarios, owner, trials, advance)
+    with progress("Runs, at most", trials * sum(scenario.run_count for scenario in scenarios.values())) as advance:
+        [outcome] = stress_owners(scenarios, [owner], trials, Spread(workers, scheduler, advance))
     tables = {name: getattr(outcome, name) for name in ("summary", "strategies", "trials")}
     deliver(
         command="stress",

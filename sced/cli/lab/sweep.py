@@ -16,6 +16,7 @@ from sced.cli.common import (
     fail,
     write_page,
 )
+from sced.cli.lab.common import SchedulerOption, WorkersOption
 
 app = typer.Typer()
 
@@ -27,16 +28,24 @@ def sweep(
         list[str],
         typer.Option(
             metavar="KEY=V1,V2",
-            help="A rule field, fip, fop, rules, load_scale, limit_scale or limit.BRANCH. May be repeated.",
+            help="Any key that --set takes, with values or a range such as 400:600:25. May be repeated.",
         ),
     ],
     rules: RulesOption = None,
     assignments: SetOption = None,
-    workers: Annotated[int | None, typer.Option(min=1, help="Local processes; by default one for each core.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster instead.")] = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
     out: TableOption = None,
     as_json: JsonOption = False,
     report: ReportOption = None,
+    record: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY",
+            help="Add lmp.BUS, shadow_price.BRANCH, base_point.RESOURCE, mcpc.SERVICE, profit.OWNER, verdicts, hours "
+            "or zone_hours. May be repeated.",
+        ),
+    ] = None,
 ) -> None:
     """Run every combination of some values. With --out, a stopped sweep resumes. Exits 1 if a scenario fails."""
     from sced.io.rule_files import parse_overrides, parse_value_lists
@@ -45,11 +54,16 @@ def sweep(
     from sced.terminal.sweep_text import scenario_name, sweep_text, varied_keys
 
     plan = Sweep(
-        case=case, vary=parse_value_lists(vary), rules=rules, overrides=parse_overrides(assignments or []), out=out
+        case=case,
+        vary=parse_value_lists(vary),
+        rules=rules,
+        overrides=parse_overrides(assignments or []),
+        out=out,
+        record=record or [],
     )
     if plan.done:
         print(f"notice: resuming with {len(plan.done):,} of {len(plan.scenarios):,} scenarios done", file=sys.stderr)
-    with progress("Scenarios", len(plan.scenarios), len(plan.done)) as advance:
+    with progress("Runs", len(plan.scenarios) * plan.runs_each, len(plan.done) * plan.runs_each) as advance:
         table = plan.table(workers, scheduler, advance)
     write_page(table, report)
     if as_json:

@@ -27,10 +27,23 @@ _ROWS = 12
 _SYMBOLS = ["circle", "square", "diamond", "x", "triangle-up"]
 
 
-def side_by_side_figure(wide: pd.DataFrame, x_title: str) -> Figure:
-    """From a table with names first and then a column for each scenario."""
+def differences_figure(wide: pd.DataFrame, x_title: str) -> Figure:
+    """Each later scenario less the first, from a table with names first and then a column for each scenario."""
     top = wide.head(_ROWS)
-    return bars(top.iloc[:, 0], dict(top.iloc[:, 1:].items()), x_title)
+    changes = top.iloc[:, 2:].sub(top.iloc[:, 1], axis="index")
+    return bars(top.iloc[:, 0], dict(changes.items()), f"{x_title}: change from {label(wide.columns[1], short=True)}")
+
+
+def hours_figure(hours: pd.DataFrame) -> Figure:
+    """The change in load's cost, hour by hour."""
+    (first, _), *others = hours.groupby("scenario", sort=False)
+    traces = [
+        line(label(name), rows.hour.dt.strftime("%Y-%m-%d %H:%M").tolist(), rows.load_cost_change, color, dash)
+        | {"mode": "lines+markers"}
+        for (name, rows), color, dash in zip(others, cycle(SERIES), cycle(DASHES))
+    ]
+    y_title = f"Change from {label(first, short=True)} ($/h)"
+    return figure(traces, "Hour beginning", y_title, showlegend=True, yaxis={"rangemode": "tozero"})
 
 
 def trials_figure(stress: Stress) -> Figure:
@@ -43,7 +56,7 @@ def trials_figure(stress: Stress) -> Figure:
     return figure(traces, "Cost to load ($/h)", "Owner's gain ($/h)", showlegend=True)
 
 
-def sweep_figure(table: pd.DataFrame, keys: list[str], metric: str) -> Figure:
+def sweep_figure(table: pd.DataFrame, keys: list[str], metric: str, heading: str) -> Figure:
     """The metric against the key with the most values, with a line for each combination of the others."""
     across = max(keys, key=lambda key: table[key].nunique())
     others = [key for key in keys if key != across]
@@ -56,12 +69,12 @@ def sweep_figure(table: pd.DataFrame, keys: list[str], metric: str) -> Figure:
         x = rows[across].tolist() if numeric else list(map(label, rows[across]))
         traces.append(line(name, x, rows[metric], color, dash) | {"mode": "lines+markers"})
     unit = " ($/MMBtu)" if across in ("fip", "fop") else " (MW)" if across.startswith("limit.") else ""
-    name, _, metric_unit = METRICS[metric].partition(", ")
+    name, _, metric_unit = label(heading).rpartition(", ")
     axis = {"type": "linear" if numeric else "category"}
     return figure(
         traces,
         label(across) + unit,
-        f"{name[0].upper()}{name[1:]} ({metric_unit})",
+        f"{name[0].upper()}{name[1:]} ({metric_unit})" if metric in METRICS else f"{name} ({metric_unit})",
         xaxis=axis,
         showlegend=1 < len(groups) <= len(SERIES),
     )
