@@ -26,6 +26,7 @@ def test_examples_give_the_output_shown(page, cli):
     names, checker = {}, doctest.OutputChecker()
     for language, file, body in BLOCK.findall(page.read_text("utf-8")):
         if file:
+            Path(file).parent.mkdir(exist_ok=True)
             Path(file).write_text(body, "utf-8")
         elif language == "pycon":
             examples, report = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0), []

@@ -10,6 +10,7 @@ from sced.ancillary.purchase import Purchase
 from sced.ancillary.reg_down import clear_reg_down
 from sced.ancillary.up_services import clear_up_services
 from sced.basics.errors import Notice
+from sced.basics.notebook import fields_html
 from sced.model.rules import Rules
 from sced.model.service_market import ServiceMarket
 
@@ -24,6 +25,9 @@ class SasmResult:
     rejected: pd.DataFrame
     rules: Rules
     notices: list[Notice]
+
+    def _repr_html_(self) -> str:
+        return fields_html(f"SASM under {self.rules.name}", self)
 
     @property
     def offer_cost(self) -> float:

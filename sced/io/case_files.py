@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from sced.io.rule_files import parse_value, rules_reference
 from sced.io.samples import sample_folders
 from sced.model.case import Case
 from sced.model.case_schemas import CASE_SCHEMAS, NETWORK_SCHEMAS
+from sced.model.extending import extended, outweighed_fuels
 from sced.model.settings import Settings
 from sced.tables.conform import conform
 from sced.tables.folder import read_tables
@@ -41,11 +43,18 @@ def locate(path: str | Path) -> Path:
     raise InputError(Problem("there is no such file, folder or sample", remedy, str(path)))
 
 
-def read_case(path: Path) -> Case:
-    """The case in a folder or an .xlsx workbook."""
+def read_case(path: Path, load_base: Callable[[Path], Case]) -> Case:
+    """The case in a folder or an .xlsx workbook. `load_base` reads the case that it extends, if it names one."""
     findings = Findings()
     fields, tables, source = _read_parts(path, findings)
     folder = path if path.is_dir() else path.parent
+    if "extends" in fields:
+        if "network" in fields:
+            raise InputError(Problem("a case that extends another has that one's network", "Remove one.", source))
+        base = load_base(_base_path(folder, str(fields.pop("extends")), source))
+        findings.notices += [*base.notices, *outweighed_fuels(base, fields.keys(), tables.keys())]
+        tables = extended(base, tables, findings)
+        fields = base.settings.model_dump(exclude={"description"}, exclude_none=True) | fields
     if "network" in fields:
         tables = _network_tables(folder, str(fields.pop("network")), source, tables, findings) | tables
     try:
@@ -62,6 +71,16 @@ def read_case(path: Path) -> Case:
         findings.problems += [problem for problem in error.problems if not (unread and _follows_from_gap(problem))]
     findings.raise_problems()
     return case
+
+
+def _base_path(folder: Path, base: str, source: str) -> Path:
+    """A path from this folder, or else a sample's name."""
+    if "\0" not in base and len(base) <= 1000 and (path := folder / base.replace("\\", "/")).exists():
+        return path
+    if base in (samples := sample_folders()):
+        return samples[base]
+    remedy = "Give its path from this folder, or a sample's name."
+    raise InputError(Problem(f"there is no case to extend at {quoted(base)}", remedy, source))
 
 
 def _follows_from_gap(problem: Problem) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from html import escape
 from itertools import islice
 from typing import Literal
 
@@ -10,6 +9,7 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, JsonValue
 
 from sced.basics.money import number
+from sced.basics.notebook import tables_html
 from sced.model.case import Case
 from sced.model.given_constraints import constraint_label
 from sced.model.result_schemas import RESULT_SCHEMAS
@@ -142,9 +142,4 @@ class Result:
             "Mitigated resources": self.base_points[self.base_points.mitigated],
             "Notices": self.notices,
         }
-        return f"<p><b>{escape(repr(self)[1:-1])}</b></p>" + "".join(
-            f"<p>{title}</p>"
-            + table.dropna(axis="columns", how="all").to_html(index=False, max_rows=10, float_format=number)
-            for title, table in sections.items()
-            if len(table)
-        )
+        return tables_html(repr(self)[1:-1], sections)

@@ -10,6 +10,7 @@ import pandas as pd
 from sced.basics.business_days import holidays, price_sources
 from sced.basics.clock import CENTRAL
 from sced.basics.errors import Notice
+from sced.basics.notebook import fields_html
 from sced.model.rules import Rules
 from sced.offers.swcap import hcap
 from sced.pricing.offer_cap import PeakerNetMargin, lcap, peaking_operating_cost
@@ -27,6 +28,9 @@ class Scarcity:
     years: pd.DataFrame
     rules: Rules
     notices: list[Notice]
+
+    def _repr_html_(self) -> str:
+        return fields_html(f"Scarcity pricing under {self.rules.name}", self)
 
 
 def track_scarcity(

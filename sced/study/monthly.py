@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from sced.basics.errors import InputError, Problem
+from sced.basics.notebook import fields_html
 from sced.io.result_files import load_result
 from sced.model.result import Result
 
@@ -16,6 +17,9 @@ class MonthlySummary:
 
     constraints: pd.DataFrame
     overrides: pd.DataFrame
+
+    def _repr_html_(self) -> str:
+        return fields_html("Monthly summary", self)
 
 
 def monthly(*results: Result | str | Path) -> MonthlySummary:

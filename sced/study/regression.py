@@ -15,6 +15,7 @@ from pydantic import BaseModel, ConfigDict
 from sced.basics import input_limits
 from sced.basics.errors import InputError, Notice, Problem
 from sced.basics.fields import validated
+from sced.basics.notebook import fields_html
 from sced.importers.loading import load_case
 from sced.io.case_files import locate
 from sced.io.result_files import read_json
@@ -90,6 +91,9 @@ class Check:
     @property
     def passed(self) -> bool:
         return self.differences.empty
+
+    def _repr_html_(self) -> str:
+        return fields_html(f"{self.case} {'matches' if self.passed else 'differs from'} its baseline", self)
 
 
 def check(

@@ -8,7 +8,9 @@ from sced.basics.errors import Findings, Problem, quoted, suggest
 
 
 def cell_problem(table: pd.DataFrame, row: Any, column: str, message: str, remedy: str) -> Problem:
-    """A fault in one cell of a table, or in a whole column if `row` is None."""
+    """A fault in one cell of a table, or in a whole column if `row` is None. A row below zero is inherited."""
+    if row is not None and int(row) < 0:
+        return Problem(message, remedy, f"the table that {table.attrs.get('source', '')} extends", None, column)
     return Problem(message, remedy, table.attrs.get("source", ""), None if row is None else int(row), column)
 
 
