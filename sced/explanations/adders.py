@@ -3,6 +3,7 @@
 from itertools import compress
 
 from sced.basics.money import dollars, number
+from sced.dispatch.consecutive import Run
 from sced.dispatch.deployment import committed_by_ercot
 from sced.pricing.ordc import chances_of_scarcity
 from sced.simulation.timeline import SettledRun
@@ -35,15 +36,27 @@ def _deployment_reason(settled: SettledRun) -> str:
     run, adders = settled.run, settled.adders
     if adders.pricing_run is None:
         return ""
+    return _rise(run, "lambda", adders.deployment, before=run.system_lambda, undone=adders.pricing_run.system_lambda)
+
+
+def service_adder_reasons(settled: SettledRun, service: int) -> list[str]:
+    """The same for the MCPC of the service at this position."""
+    run, adders = settled.run, settled.adders
+    if adders.pricing_run is None:
+        return []
+    undone = adders.pricing_run.mcpc[service]
+    return [_rise(run, "the MCPC", adders.mcpc[service], before=run.mcpc[service], undone=undone)]
+
+
+def _rise(run: Run, price: str, adder: float, *, before: float, undone: float) -> str:
     resources, load_mw = run.conditions.resources, run.conditions.deployed_load_mw
     names = [unit.resource for unit in compress(resources, committed_by_ercot(resources))]
     listed = ", ".join(names[:_NAMED]) + f" and {len(names) - _NAMED} more" * (len(names) > _NAMED)
-    undone = [f"{listed} free to fall to zero"] * bool(names)
-    undone += [f"{number(load_mw)} MW of deployed load put back"] * (load_mw > 0)
-    undone_lambda = adders.pricing_run.system_lambda
-    limited = undone_lambda - run.system_lambda > adders.deployment + 1e-6
+    changes = [f"{listed} free to fall to zero"] * bool(names)
+    changes += [f"{number(load_mw)} MW of deployed load put back"] * (load_mw > 0)
+    limited = bool(undone - before > adder + 1e-6)
     return (
-        f"The reliability deployment adder is {dollars(adders.deployment)}. With {', '.join(undone)}, and "
-        f"{run.rules.deployment_ramp_minutes:g} minutes of ramp for other units, lambda is {dollars(undone_lambda)} "
-        f"in place of {dollars(run.system_lambda)} (6.5.7.3.1).{' VOLL leaves no room for more.' * limited}"
+        f"The reliability deployment adder is {dollars(adder)}. With {', '.join(changes)}, and "
+        f"{run.rules.deployment_ramp_minutes:g} minutes of ramp for other units, {price} is {dollars(undone)} "
+        f"in place of {dollars(before)} (6.5.7.3.1).{' VOLL leaves no room for more.' * limited}"
     )

@@ -1,84 +1,79 @@
 """Explanations as text."""
 
-from textwrap import fill
-
 import pandas as pd
 
 from sced.basics.money import dollars, number
-from sced.basics.plain import printable
+from sced.explanations import Explanation
 from sced.explanations.bus import BusExplanation
 from sced.explanations.resource import ResourceExplanation
+from sced.explanations.service import ServiceExplanation
+from sced.terminal.constraint_text import constraint_sections
 from sced.terminal.curve_text import floor_line, points_line
+from sced.terminal.explanation_parts import CENT, moves_text, prose, summed, visible, when
 from sced.terminal.output import table_text
-
-_CENT = 0.005
-_ROWS = 12
+from sced.terminal.service_text import service_sections
 
 
-def explanation_text(explanation: BusExplanation | ResourceExplanation) -> str:
+def explanation_text(explanation: Explanation) -> str:
     if isinstance(explanation, BusExplanation):
         sections = _bus(explanation) + _adders(explanation)
-    else:
+    elif isinstance(explanation, ResourceExplanation):
         sections = _resource(explanation)
+    elif isinstance(explanation, ServiceExplanation):
+        sections = service_sections(explanation)
+    else:
+        sections = constraint_sections(explanation)
     return "\n\n".join(filter(None, sections))
-
-
-def _prose(text: str, indent: str = "") -> str:
-    return fill(
-        printable(text),
-        100,
-        initial_indent=indent,
-        subsequent_indent=indent,
-        break_on_hyphens=False,
-        break_long_words=False,
-    )
-
-
-def _when(interval: pd.Timestamp | None) -> str:
-    return f" at {interval:%Y-%m-%d %H:%M %Z}" if interval else ""
-
-
-def _summed(rows: pd.DataFrame, name: str, amount: str, total: str) -> pd.DataFrame:
-    """The largest rows, the rest as one, and their total."""
-    rest = [{name: f"{len(rows) - _ROWS} others", amount: rows[amount][_ROWS:].sum()}] if len(rows) > _ROWS else []
-    return pd.DataFrame(
-        [*rows[:_ROWS].to_dict("records"), *rest, {name: total, amount: rows[amount].sum()}], columns=rows.columns
-    )
 
 
 def _adders(bus: BusExplanation) -> list[str]:
     raised = [f"With its adders it is settled at {dollars(bus.settled_price)}."] * (
         bus.settled_price > bus.adjusted_lmp
     )
-    return [_prose(text) for text in bus.adder_reasons + raised]
+    return [prose(text) for text in bus.adder_reasons + raised]
+
+
+def _components(bus: BusExplanation) -> str:
+    capped = bus.uncapped_lambda > bus.system_lambda + CENT
+    if not len(bus.constraints):
+        return "No constraint binds, so it equals system lambda (6.5.7.3(5))."
+    first = {"constraint": "system lambda" + ", uncapped" * capped, "contribution": bus.uncapped_lambda}
+    parts = pd.DataFrame([first, *bus.constraints.to_dict("records")], columns=bus.constraints.columns)
+    return table_text(
+        "LMP = system lambda - sum of shift factor x shadow price (6.5.7.3(5))",
+        summed(parts, "constraint", "contribution", "LMP" + ", uncapped" * capped),
+        {"constraint": "", "shift_factor": "shift factor", "shadow_price": "shadow price", "contribution": "adds"},
+        decimals={"shift_factor": 4},
+    )
+
+
+def _cap(bus: BusExplanation) -> str:
+    excess = bus.uncapped_lambda - bus.system_lambda
+    if not excess > CENT:
+        return ""
+    opening = f"System lambda was {dollars(bus.uncapped_lambda)}, and is capped at VOLL, {dollars(bus.voll)}."
+    if bus.uncapped_lmp <= bus.voll:
+        return f"{opening} This LMP is not above VOLL, so it stands (6.5.7.3(14)(d))."
+    return (
+        f"{opening} An LMP above VOLL falls by as much, but not below VOLL: the higher of {number(bus.voll)} and "
+        f"{number(bus.uncapped_lmp)} - {number(excess)} is {dollars(bus.lmp)} (6.5.7.3(14)(d))."
+    )
 
 
 def _bus(bus: BusExplanation) -> list[str]:
     opening = (
-        f"The LMP at {bus.bus}{_when(bus.interval)} is {dollars(bus.lmp)}/MWh. "
+        f"The LMP at {bus.bus}{when(bus.interval)} is {dollars(bus.lmp)}/MWh. "
         f"Its Reference LMP, from step 1, is {dollars(bus.reference_lmp)}."
     )
     if bus.cut_off:
-        return [_prose(f"{opening} The bus is cut off from all load and generation, so it takes system lambda.")]
-    parts = pd.DataFrame(
-        [{"constraint": "system lambda", "contribution": bus.system_lambda}, *bus.constraints.to_dict("records")],
-        columns=bus.constraints.columns,
-    )
-    headers = {"constraint": "", "shift_factor": "shift factor", "shadow_price": "shadow price", "contribution": "adds"}
-    components = table_text(
-        "LMP = system lambda - sum of shift factor x shadow price (6.5.7.3(5))",
-        _summed(parts, "constraint", "contribution", "LMP"),
-        headers,
-        decimals={"shift_factor": 4},
-    )
-    moves = bus.one_more_mw[(bus.one_more_mw.move_mw.abs() >= 5e-5) | (bus.one_more_mw.cost.abs() >= _CENT)]
-    headers = {"name": "", "move_mw": "moves MW", "price": "at $/MWh", "cost": "costs", "priced_by": "priced by"}
+        return [prose(f"{opening} The bus is cut off from all load and generation, so it takes system lambda.")]
+    moves = visible(bus.one_more_mw)
     setters = [f"{row.name} ({row.priced_by})" for row in moves[moves.move_mw.abs() >= 0.001].itertuples()]
     listed = ", ".join(setters[:4]) + f" and {len(setters) - 4} more" * (len(setters) > 4)
     closing = [f"The price is set by {listed}."]
     if bus.penalty_sets_price:
         closing.append("A penalty has a part in it, so it is not the cost of offers alone.")
-    if abs(bus.price_of_one_more_mw - bus.price_of_one_less_mw) > _CENT:
+    if abs(bus.price_of_one_more_mw - bus.price_of_one_less_mw) > CENT:
         closing.append(
             f"The dispatch is on the edge of a step: one MW more costs {dollars(bus.price_of_one_more_mw)}, "
             f"but one MW less saves {dollars(bus.price_of_one_less_mw)}. The LMP prices the next MW of system demand."
@@ -86,28 +81,24 @@ def _bus(bus: BusExplanation) -> list[str]:
     if bus.adjustment and bus.settled_price == bus.adjusted_lmp:
         closing.append(f"It is settled at {dollars(bus.adjusted_lmp)} (PRR739: {bus.adjustment}).")
     return [
-        _prose(opening),
-        components if len(bus.constraints) else "No constraint binds, so it equals system lambda (6.5.7.3(5)).",
-        table_text(
-            f"To serve one more MW at {bus.bus}",
-            _summed(moves, "name", "cost", "total"),
-            headers,
-            decimals={"move_mw": 4},
-        ),
-        _prose(" ".join(closing)),
+        prose(opening),
+        _components(bus),
+        prose(_cap(bus)),
+        moves_text(f"To serve one more MW at {bus.bus}", moves),
+        prose(" ".join(closing)),
     ]
 
 
 def _resource(unit: ResourceExplanation) -> list[str]:
-    opening = _prose(
-        f"{unit.resource}{_when(unit.interval)} has a base point of {number(unit.base_point_mw)} MW. "
+    opening = prose(
+        f"{unit.resource}{when(unit.interval)} has a base point of {number(unit.base_point_mw)} MW. "
         f"The LMP at its bus, {unit.bus}, is {dollars(unit.lmp)}/MWh."
     )
     if not unit.proxy:
-        return [opening, _prose(unit.held_by)]
+        return [opening, prose(unit.held_by), _awards("Reserves", unit), prose(unit.charge)]
 
     def section(title: str, *lines: str) -> str:
-        return "\n".join([title, *(line if line.startswith("  ") else _prose(line, "  ") for line in lines if line)])
+        return "\n".join([title, *(line if line.startswith("  ") else prose(line, "  ") for line in lines if line)])
 
     submitted = [points_line(kind, points) for kind, points in unit.submitted.items()]
     return [
@@ -122,7 +113,7 @@ def _resource(unit: ResourceExplanation) -> list[str]:
             "3. Mitigated Offer Cap and Floor (4.4.9.4)",
             *unit.cap_arithmetic,
             points_line("cap", unit.cap) if unit.cap else "",
-            floor_line(unit.floor),
+            floor_line(unit.floor) if unit.cap_arithmetic else "It has neither.",
         ),
         section(
             "4. Step 1, with competitive constraints only (6.5.7.3(5))",
@@ -132,5 +123,13 @@ def _resource(unit: ResourceExplanation) -> list[str]:
             ),
         ),
         section("5. Mitigation", " ".join(unit.mitigation), points_line("mitigated", unit.mitigated)),
-        section(f"6. Step 2, between LDL {number(unit.ldl_mw)} and HDL {number(unit.hdl_mw)} MW", unit.held_by),
+        section(
+            f"6. Step 2, between LDL {number(unit.ldl_mw)} and HDL {number(unit.hdl_mw)} MW", unit.held_by, unit.charge
+        ),
+        _awards("7. Reserves", unit),
     ]
+
+
+def _awards(title: str, unit: ResourceExplanation) -> str:
+    headers = {"service": "service", "award_mw": "award", "offer_price": "offered at", "mcpc": "MCPC"}
+    return table_text(f"{title} (MW, $/MW)", unit.awards, headers | {"held_by": "why no more"}) * bool(len(unit.awards))
