@@ -100,20 +100,23 @@ def solved_entries(simulation: Simulation) -> Iterator[Entry]:
         supply = costs.offered_at_cost()
         problem = replace(run.steps.step_2, supply=supply, unmitigated=supply)
         at_cost = solve(problem, simulation.options.new_engine(), at_cost or run.steps.final)
-        yield Entry(
-            time=run.conditions.time,
-            trade=trade_of(settled),
-            costs=costs,
-            cleared=Prices(run.lmp, by_service(_bought(run), run.mcpc)),
-            at_cost=Prices(
-                lmp=np.add(*capped_lmp_parts(*lmps(run.grid, at_cost), run.rules)),
-                mcpc=by_service(_bought(run), capped(at_cost.mcpc, run.rules)),
-            ),
-            rows=_rows_of(settled),
-            notices=measures.run_notices(run),
+        prices = Prices(
+            lmp=np.add(*capped_lmp_parts(*lmps(run.grid, at_cost), run.rules)),
+            mcpc=by_service(_bought(run), capped(at_cost.mcpc, run.rules)),
         )
+        yield entry_of(settled, costs, prices)
         step_done()
 
 
-def _rows_of(settled: SettledRun) -> Callable[[str], rows.Columns]:
-    return lambda table: rows.BY_TABLE[table](settled)
+def entry_of(settled: SettledRun, costs: FleetCosts, at_cost: Prices | None = None) -> Entry:
+    """Without the prices at cost, the accounts hold everything but under-mitigation."""
+    run = settled.run
+    return Entry(
+        time=run.conditions.time,
+        trade=trade_of(settled),
+        costs=costs,
+        cleared=Prices(run.lmp, by_service(_bought(run), run.mcpc)),
+        at_cost=at_cost or Prices(np.full(len(run.lmp), np.nan), np.full(len(SERVICES), np.nan)),
+        rows=lambda table: rows.BY_TABLE[table](settled),
+        notices=measures.run_notices(run),
+    )
