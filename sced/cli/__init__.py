@@ -6,7 +6,7 @@ import sys
 import typer
 
 from sced.basics.errors import InputError, Problem, SolverError
-from sced.cli import cases, checking, explaining, importing, lab, pricing, runs, shift_factors
+from sced.cli import cases, checking, explaining, importing, lab, pricing, runs, serving, shift_factors
 from sced.cli.common import fail
 from sced.cli.outputs import guard_outputs
 from sced.cli.window import add_window_options
@@ -18,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (runs, explaining, shift_factors, cases, lab, checking, importing, pricing):
+for module in (runs, explaining, serving, shift_factors, cases, lab, checking, importing, pricing):
     app.add_typer(module.app)
 
 

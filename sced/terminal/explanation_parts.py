@@ -8,13 +8,14 @@ from sced.basics.plain import printable
 from sced.terminal.output import table_text
 
 CENT = 0.005
+PROSE_COLUMNS = 100
 _ROWS = 12
 
 
 def prose(text: str, indent: str = "") -> str:
     return fill(
         printable(text),
-        100,
+        PROSE_COLUMNS,
         initial_indent=indent,
         subsequent_indent=indent,
         break_on_hyphens=False,

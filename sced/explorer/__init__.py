@@ -1,0 +1,1 @@
+"""A local page on which to change a market and watch its prices move."""
