@@ -10,6 +10,7 @@ from sced.io.case_files import save_case
 from sced.io.result_files import load_result, save_result
 from sced.io.rule_files import load_rules
 from sced.lab.compare import compare
+from sced.lab.screen import screen
 from sced.lab.stress import stress
 from sced.lab.sweep import sweep
 from sced.model.case import Case
@@ -67,6 +68,7 @@ __all__ = [
     "save_case",
     "save_result",
     "scarcity",
+    "screen",
     "shift_factors",
     "stress",
     "sweep",

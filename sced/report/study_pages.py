@@ -10,6 +10,7 @@ from sced.basics.errors import InputError, Notice, Problem
 from sced.basics.money import dollars
 from sced.lab.accounts import METRICS, RESERVE_METRICS
 from sced.lab.compare import Comparison
+from sced.lab.screen import Screen
 from sced.lab.stress import Stress
 from sced.model.result import Result
 from sced.pricing.scarcity import Scarcity
@@ -17,18 +18,21 @@ from sced.report.document import Section, render, table_content
 from sced.report.figures import studies
 from sced.report.figures.theme import bars
 from sced.report.result_page import result_page
+from sced.report.screen_page import screen_page
 from sced.tables.writing import write_file
 from sced.terminal import comparison_text, pricing_text, stress_text, sweep_text
 
 _RECORDED_SHOWN = 40
 
 
-def write_report(outcome: Result | Comparison | Stress | Scarcity | pd.DataFrame, path: str | Path) -> None:
-    """Write one offline HTML page on what `run`, `compare`, `stress`, `scarcity` or `sweep` returned."""
+def write_report(outcome: Result | Comparison | Screen | Stress | Scarcity | pd.DataFrame, path: str | Path) -> None:
+    """Write one offline HTML page on what `run`, `compare`, `screen`, `stress`, `scarcity` or `sweep` returned."""
     if isinstance(outcome, Result):
         page = result_page(outcome)
     elif isinstance(outcome, Comparison):
         page = _comparison_page(outcome)
+    elif isinstance(outcome, Screen):
+        page = screen_page(outcome)
     elif isinstance(outcome, Stress):
         page = _stress_page(outcome)
     elif isinstance(outcome, Scarcity):

@@ -2,8 +2,8 @@
 
 import typer
 
-from sced.cli.lab import compare, stress, sweep
+from sced.cli.lab import compare, screen, stress, sweep
 
 app = typer.Typer()
-for module in (compare, stress, sweep):
+for module in (compare, screen, stress, sweep):
     app.add_typer(module.app)
