@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -68,3 +69,14 @@ def test_every_column_is_documented(page, schemas):
 
 def test_every_public_name_is_documented():
     assert set(sced.__all__) <= set(re.findall(r"`(\w+)`", (ROOT / "docs" / "python.md").read_text("utf-8")))
+
+
+def test_every_rule_field_is_documented_with_its_value():
+    rows = re.findall(
+        r"^\| `(\w+)` \| `(.*?)` \| \S", (ROOT / "docs" / "rule-fields.md").read_text("utf-8"), re.MULTILINE
+    )
+    shown, rules = (
+        tomllib.loads("\n".join(f"{field} = {value}" for field, value in rows)),
+        sced.load_rules("ercot-2012"),
+    )
+    assert sced.Rules(name=rules.name, description=rules.description, **shown) == rules

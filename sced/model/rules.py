@@ -1,4 +1,4 @@
-"""A rule set: every number and switch of the market's rules. rule_sets/ercot-2012.toml explains each."""
+"""A rule set: every number and switch of the market's rules. docs/rule-fields.md explains each."""
 
 from __future__ import annotations
 
