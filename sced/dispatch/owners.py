@@ -84,7 +84,7 @@ def _least_flows_mw(owners: Owners, inside: Ints, factors: Floats, importing: Ma
     lowered_mw, cut_mw = (low_mw - kept_low_mw)[resource], (spare_mw - owners.kept_mw + kept_low_mw)[resource]
 
     def by_pair(values: Floats | Mask) -> Floats:
-        return np.bincount(pair, values, shape[0] * shape[1]).reshape(shape)
+        return np.bincount(pair, values, shape[0] * shape[1]).astype(float).reshape(shape)
 
     needed_mw = demand_mw - low_mw[inside].sum() + by_pair(lowered_mw)
     cuts_mw = cut_mw.cumsum()

@@ -75,7 +75,7 @@ def relieving(shift_factor: Floats, rules: Rules) -> Mask:
 def relief_on_offer_mw(owners: Owners, shift_factor: Floats, rules: Rules) -> Floats:
     """By owner: -shift factor x (HDL - LDL), summed over its relieving resources."""
     relief_mw = -shift_factor * (owners.hdl_mw - owners.ldl_mw) * relieving(shift_factor, rules)
-    return np.bincount(owners.of_resource, relief_mw)
+    return np.bincount(owners.of_resource, relief_mw).astype(float)
 
 
 def failing_owners(offered_mw: Floats, given_mw: float, rules: Rules) -> tuple[Mask, str]:

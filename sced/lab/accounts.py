@@ -181,7 +181,7 @@ def _by_bus(entry: Entry) -> dict[str, Floats]:
 
 def _by_service(entry: Entry, co_optimised: bool) -> dict[str, Floats]:
     """Without co-optimisation, what is held is the case's fixed responsibilities, which no run pays for."""
-    awarded_mw = held_mw = np.bincount(SERVICE_OF_PRODUCT, entry.trade.award_mw.sum(axis=0))
+    awarded_mw = held_mw = np.bincount(SERVICE_OF_PRODUCT, entry.trade.award_mw.sum(axis=0)).astype(float)
     if not co_optimised:
         fleet = entry.costs.fleet.resources
         fixed_mw = [sum(getattr(resource, f"{service}_mw") for resource in fleet) for service in SERVICE.choices]

@@ -50,7 +50,8 @@ def record_keys(case: Case, wanted: Sequence[str]) -> list[str]:
 
 def recorded(book: Accounts, keys: Sequence[str]) -> dict[str, float]:
     """A value for each column, as a mean over time. Each zone's cost is there unasked, if there are several."""
-    tables, row = book.tables, {}
+    tables = book.tables
+    row: dict[str, float] = {}
     values = {
         "lmp": tables["buses"].set_index("bus").lmp,
         "base_point": tables["resources"].set_index("resource").base_point_mw,

@@ -65,7 +65,8 @@ def _one_pass(bench: Bench, scenario: int, simulation: Simulation) -> AsGiven:
         bench.kept[scenario] = given.dispatcher, CaseCosts(given.case)
     dispatcher, case_costs = bench.kept[scenario]
     profit, load_cost, minutes = np.zeros(len(simulation.case.resources)), 0.0, 0.0
-    swcaps, notices, rejections = {}, {}, set()
+    swcaps, rejections = {}, set()
+    notices: dict[Notice, None] = {}
     for number, settled in enumerate(simulation.runs()):
         run, trade, conditions = settled.run, trade_of(settled), dispatcher.timetable.conditions(number)
         costs = case_costs.in_run(conditions, dispatcher.fleet(conditions, settled.before.carry, run.rules))

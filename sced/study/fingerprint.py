@@ -39,7 +39,7 @@ def _hash(column: pd.Series) -> str:
 
 def _fields(model: Rules | Settings) -> dict[str, Any]:
     """By the keys that `--set` takes."""
-    fields = {}
+    fields: dict[str, Any] = {}
     for key, value in model.model_dump(mode="json", exclude=_LABELS).items():
         fields |= {f"{key}.{entry}": each for entry, each in value.items()} if isinstance(value, dict) else {key: value}
     return fields
