@@ -7,6 +7,7 @@ import pytest
 
 import sced
 from sced.lab import screen_days
+from sced.report.screen_page import _heat_map
 from sced.terminal.screen_text import constraint_rows
 from tests.dispatch.test_competitiveness import pocket
 from tests.support.build import case_of, near, times
@@ -62,11 +63,10 @@ def test_it_uses_the_three_pivotal_supplier_test_where_the_rules_do():
     assert owners.share_percent["O0"] == near(30)
 
 
-def test_the_repeated_hour_stays_two_hours(tmp_path):
+def test_the_repeated_hour_stays_two_hours():
     found = sced.screen(series(times("2012-11-04 00:30", 3, "60min"), [120, 310, 120]))
     assert found.hours.query("owner == 'O0'").pivotal_runs.tolist() == [0, 1, 0]
-    sced.write_report(found, tmp_path / "page.html")
-    assert "01:00 CST" in (tmp_path / "page.html").read_text("utf-8")
+    assert _heat_map(found, "pivotal_percent")["data"][0]["x"][1:] == ["Nov 04 01:00 CDT", "Nov 04 01:00 CST"]
 
 
 def test_stress_ranks_owners_by_gain():
