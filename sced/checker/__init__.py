@@ -9,7 +9,6 @@ import pandas as pd
 
 from sced.checker.faults import Faults
 from sced.checker.made_from import case_as_run
-from sced.checker.reserves import require_energy_only
 from sced.checker.timeline import Timeline
 from sced.model.case import Case
 from sced.model.result import Result
@@ -26,7 +25,6 @@ class Verification:
 
 
 def check_result(case: Case, result: Result) -> Verification:
-    require_energy_only(case, result.rules)
     faults = Faults()
     case = case_as_run(case, result.origin, faults)
     Timeline(case, result, faults).check()

@@ -30,8 +30,10 @@ def check_price_at_base_point(run: Run, rows: Rows, column: str, curves: Curves,
     faults.where("base points", wrong, run.grid.resources, column + " is {:,.4f}, but should be {:,.4f}", price, right)
 
 
-def check_mitigated_mw(run: Run, rows: Rows, lmp: Floats, faults: Faults) -> None:
+def check_mitigated_mw(run: Run, rows: Rows, lmp: Floats, mitigated: Curves | None, faults: Faults) -> None:
     """How far the base point is from where the resource's own curve meets its LMP."""
+    if mitigated and run.wanted.plan_mw:
+        lmp = _own_price(run, rows["base_point_mw"], lmp, mitigated)
     names, given_mw, near = run.grid.resources, rows["mitigated_mw"], price_tolerance(lmp) / 5
     least_mw, right_mw, most_mw = (
         _beyond_own_curve(run, rows["base_point_mw"], lmp + side) for side in (near, 0, -near)
@@ -40,6 +42,14 @@ def check_mitigated_mw(run: Run, rows: Rows, lmp: Floats, faults: Faults) -> Non
     faults.where("base points", ~inside, names, "mitigated_mw is {:,.4f}, but should be {:,.4f}", given_mw, right_mw)
     moved = np.where(abs(given_mw) > TOLERANCE_MW, True, rows["mitigated"] & (given_mw != 0))
     faults.compare("base points", names, "mitigated", rows["mitigated"], moved)
+
+
+def _own_price(run: Run, output_mw: Floats, lmp: Floats, mitigated: Curves) -> Floats:
+    """Where reserves hold a resource away from its LMP, its mitigated price stands in for the LMP."""
+    lower_mw, higher_mw = output_mw - 2 * ROUNDING, output_mw + 2 * ROUNDING
+    below = np.where(lower_mw > run.supply.ldl_mw, mitigated.price_at(lower_mw, "left"), -np.inf)
+    above = np.where(higher_mw < run.supply.hdl_mw, mitigated.price_at(higher_mw, "right"), np.inf)
+    return lmp.clip(below, above)
 
 
 def _beyond_own_curve(run: Run, output_mw: Floats, lmp: Floats) -> Floats:

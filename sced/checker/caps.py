@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import date
 from itertools import accumulate, pairwise
-from math import isnan
+from math import inf, isnan
 from typing import NamedTuple
 
 import pandas as pd
@@ -26,6 +26,8 @@ class Prices(NamedTuple):
 
 
 def offer_floor(unit: Unit, rules: Rules) -> float:
+    if unit.category in ("load", "controllable_load"):
+        return -inf
     own = unit.mitigated_offer_floor
     return rules.mitigated_offer_floors[unit.category] if own is None else own
 
@@ -44,7 +46,8 @@ class Caps:
         """None where the case lacks a fuel price that the cap needs."""
         rules = self._rules
         if unit.rmr == "capacity":
-            return ((unit.lsl_mw, prices.swcap + rules.rmr_capacity_cap_adder),)
+            offered = prices.voll if rules.rmr_offer_price == "voll" else prices.swcap
+            return ((unit.lsl_mw, max(offered, prices.swcap) + rules.rmr_capacity_cap_adder),)
         if unit.mitigated_offer_cap is not None:
             return ((unit.lsl_mw, unit.mitigated_offer_cap),)
         if unit.category == "storage" and rules.storage_cap_at_swcap:

@@ -28,7 +28,8 @@ class Fleet:
     def __init__(self, case: Case) -> None:
         self._standing = {row[0]: _UNIT(*row) for row in records(case.resources)}
         self._unmeasured = {
-            name: unit._replace(telemetered_mw=None, soc_mwh=None) for name, unit in self._standing.items()
+            name: unit if unit.category == "load" else unit._replace(telemetered_mw=None, soc_mwh=None)
+            for name, unit in self._standing.items()
         }
         self._telemetry, self._overrides = TimedTable(case.telemetry), TimedTable(case.overrides)
         self._awards = defaultdict(list)
@@ -36,7 +37,7 @@ class Fleet:
             self._awards[award.hour.timestamp() // 3600].append(award)
 
     def units(self, moment: Moment) -> list[Unit]:
-        """The resources. Their output and their charge are given only where this run measures them."""
+        """The resources. Output and charge are given only where this run measures them. A load's consumption stands."""
         units = dict(self._standing if np.isinf(moment.minutes_since_last) else self._unmeasured)
         for row in self._telemetry.at(moment.time):
             units[row["resource"]] = units[row["resource"]]._replace(**row)

@@ -4,17 +4,38 @@ from math import inf, isnan
 from typing import Any
 
 from sced.checker.fleet import Unit
+from sced.model.rules import Rules
 
 OFF_LINE = ("OFF", "OFFNS", "OUT", "EMR", "EMRSWGR")
-HELD = ("ONTEST", "STARTUP", "SHUTDOWN", "FRRSUP", "FRRSDN")
+_HELD = ("ONTEST", "STARTUP", "SHUTDOWN", "FRRSUP", "FRRSDN")
 
 
-def dispatch_limits(unit: Unit, output_mw: float, minutes: float) -> tuple[float, float]:
+def is_held(unit: Unit, rules: Rules) -> bool:
+    """Whether its status fixes its output."""
+    return unit.status in _HELD or (rules.co_optimisation and unit.status in ("ONHOLD", "ONSC"))
+
+
+def is_dispatched(unit: Unit, rules: Rules) -> bool:
+    return unit.status not in OFF_LINE and not is_held(unit, rules)
+
+
+def has_base_point(unit: Unit) -> bool:
+    return unit.status not in OFF_LINE and unit.category != "load"
+
+
+def is_deployed(unit: Unit) -> bool:
+    """Whether it is on line for reliability: committed by RUC, or an RMR unit."""
+    return has_base_point(unit) and (unit.status == "ONRUC" or bool(unit.rmr))
+
+
+def dispatch_limits(unit: Unit, output_mw: float, minutes: float, rules: Rules) -> tuple[float, float]:
     """LDL and HDL, which may cross, for a resource that is at `output_mw`, or NaN, and has `minutes` to ramp."""
-    if unit.status in OFF_LINE:
+    if not has_base_point(unit):
         return 0.0, 0.0
-    lasl_mw = unit.lsl_mw + unit.reg_down_mw
-    hasl_mw = max(lasl_mw, unit.hsl_mw - unit.reg_up_mw - unit.rrs_mw - unit.non_spin_mw)
+    lasl_mw, hasl_mw = unit.lsl_mw, unit.hsl_mw
+    if not rules.co_optimisation:
+        lasl_mw += unit.reg_down_mw
+        hasl_mw = max(lasl_mw, unit.hsl_mw - unit.reg_up_mw - unit.rrs_mw - unit.non_spin_mw)
     down_mw, up_mw = -inf, inf
     if unit.ramp_down_mw_per_min is not None and not isnan(output_mw):
         down_mw = output_mw - minutes * unit.ramp_down_mw_per_min
@@ -24,7 +45,7 @@ def dispatch_limits(unit: Unit, output_mw: float, minutes: float) -> tuple[float
         return min(up_mw, hasl_mw), min(up_mw, hasl_mw)
     if unit.status == "SHUTDOWN" and down_mw > -inf:
         return max(down_mw, 0.0), max(down_mw, 0.0)
-    if unit.status in HELD:
+    if is_held(unit, rules):
         return output_mw, output_mw
     ldl_mw = max(down_mw, lasl_mw) if unit.ldl_mw is None else unit.ldl_mw
     hdl_mw = min(up_mw, hasl_mw) if unit.hdl_mw is None else unit.hdl_mw

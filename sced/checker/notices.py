@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from sced.basics.arrays import Floats
 from sced.checker.faults import TOLERANCE_MW, Faults
-from sced.checker.limits import HELD
+from sced.checker.limits import is_held
 from sced.checker.run import Run
 from sced.checker.stream import Rows
 
@@ -30,9 +30,9 @@ class Notices:
 def _due(run: Run, output_mw: Floats, constraints: Rows) -> Iterator[tuple[str, str, str]]:
     """Each notice's kind, subject and key word."""
     for unit, own in zip(run.supply.units, run.supply.offered, strict=True):
-        if own.rejected:
+        if own.rejected or unit.resource in run.blocks.rejected:
             yield "rejected", unit.resource, "reject"
-        if own.rule in ("held", "default_schedule") and unit.status not in HELD:
+        if own.rule in ("held", "default_schedule") and not is_held(unit, run.rules):
             yield "default", unit.resource, "no valid offer"
     for contingency in run.grid.outages.skipped:
         yield "contingency", contingency, "skipped"

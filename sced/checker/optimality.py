@@ -20,6 +20,10 @@ class Step:
     number: int
     output_mw: Floats
     lmp: Floats
+    mcpc: Floats
+    """By service. Both prices are those before any cap at VOLL."""
+    awards: Rows | None
+    """None in step 1, whose awards a result does not keep."""
     constraints: Rows
     flow_mw: Floats | None
     """None where the flows table was left out."""
@@ -36,7 +40,7 @@ def check_network(run: Run, step: Step, findings: Findings, faults: Faults) -> N
     priced_flows = check_shadow_prices(run, step.number, step.constraints, flow_mw, findings, faults)
 
     island_lambda = circuit.island_totals(step.lmp * run.reference)
-    right = np.where(run.cut_off, system_lambda(run, step.lmp), island_lambda - run.shift_factors(priced_flows))
+    right = np.where(run.cut_off, run.lambda_weights @ step.lmp, island_lambda - run.shift_factors(priced_flows))
     message = "its price is {:,.4f}, but system lambda and the shadow prices give {:,.4f}"
     faults.where(f"{name} LMPs", ~(abs(step.lmp - right) <= tolerance), circuit.buses, message, step.lmp, right)
 
@@ -49,14 +53,6 @@ def check_network(run: Run, step: Step, findings: Findings, faults: Faults) -> N
     )
     message = "its island is {:,.3f} MW short of demand, which system lambda of {:,.4f} does not match"
     faults.where(f"{name} balance", wrong, circuit.buses, message, shortfall_mw, island_lambda)
-
-
-def system_lambda(run: Run, lmp: Floats) -> float:
-    """The load-weighted mean LMP; with no load, the plain mean over the buses that are not cut off."""
-    for weight in (run.load_mw.clip(0), ~run.cut_off):
-        if weight.any():
-            return float(np.average(lmp, weights=weight))
-    return float(lmp.mean())
 
 
 def _penalty(run: Run, shortfall_mw: Floats) -> Floats:

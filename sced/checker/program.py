@@ -9,11 +9,15 @@ from sced.basics.arrays import Floats
 from sced.checker.curves import Curves
 from sced.checker.grid import Constraint
 from sced.checker.run import Run
+from sced.model.services import SERVICES
 
 
 @dataclass(frozen=True)
 class Program:
-    """There is a row for each island's balance, and for each constraint in one direction."""
+    """There is a row for each island's balance, and for each constraint in one direction.
+
+    With reserves, rows follow for each limit on awards, and last for each service's balance.
+    """
 
     width_mw: Floats
     first_price: Floats
@@ -23,7 +27,7 @@ class Program:
     outputs: sparse.csr_array
     """From the stretches' MW to each resource's MW above its LDL."""
     effects: Floats
-    """What 1 MW from each resource adds to each row."""
+    """What 1 MW from each resource adds to each row of an island or a constraint."""
 
     def mw_at(self, price: Floats) -> Floats:
         """How much of each stretch costs less than its price."""
@@ -32,6 +36,33 @@ class Program:
 
 
 def program_of(run: Run, curves: Curves, directions: list[tuple[Constraint, float]]) -> Program:
+    energy = _energy_program(run, curves, directions)
+    return _with_reserves(run, energy) if run.wanted.plan_mw else energy
+
+
+def _with_reserves(run: Run, energy: Program) -> Program:
+    """More stretches: the blocks offered, the room left in each limit, and the MW bought on the demand curves."""
+    blocks, limits, services = run.blocks, run.award_limits, sparse.eye_array(len(SERVICES), format="csc")
+    service, bought_mw, first, last = run.wanted.costs.stretches(np.zeros(len(SERVICES)), run.wanted.most_mw)
+    count = len(limits.most)
+    rows = [
+        [energy.rows, None, None, None],
+        [limits.on_outputs @ energy.outputs, limits.on_blocks, sparse.eye_array(count), None],
+        [None, services[:, blocks.service], None, -services[:, service]],
+    ]
+    added = sparse.csr_array((len(run.supply.units), len(blocks.mw) + count + len(service)))
+    return Program(
+        width_mw=np.r_[energy.width_mw, blocks.mw, np.full(count, np.inf), bought_mw],
+        first_price=np.r_[energy.first_price, blocks.price, np.zeros(count), first],
+        slope=np.r_[energy.slope, np.zeros(len(blocks.mw) + count), (last - first).clip(0) / bought_mw],
+        rows=sparse.block_array(rows, format="csr"),
+        sides_mw=np.r_[energy.sides_mw, limits.most - limits.on_outputs @ run.supply.ldl_mw, np.zeros(len(SERVICES))],
+        outputs=sparse.hstack([energy.outputs, added], "csr"),
+        effects=energy.effects,
+    )
+
+
+def _energy_program(run: Run, curves: Curves, directions: list[tuple[Constraint, float]]) -> Program:
     supply, circuit = run.supply, run.grid.circuit
     effects = [1.0 * (circuit.island[run.grid.resource_bus] == island) for island in range(circuit.island_count)]
     sides_mw = np.bincount(circuit.island, run.load_mw).tolist()

@@ -27,7 +27,8 @@ class Proxies:
             return "rmr", self._flat(self.voll if self.rules.rmr_offer_price == "voll" else self.swcap)
         if unit.status == "ONRUC":
             return "ruc", self._committed(offers.get("energy"))
-        if unit.soc_mwh is not None and not (unit.dsr and schedule_mw is not None):
+        storage = unit.soc_mwh is not None or (unit.category == "storage" and self.rules.co_optimisation)
+        if storage and not (unit.dsr and schedule_mw is not None):
             return self._storage(offers.get("energy"))
         return self._ordinary(offers)
 
@@ -87,7 +88,8 @@ class Proxies:
     def _renewable(self) -> Points:
         unit, rules = self.unit, self.rules
         top = self.swcap if rules.renewable_proxy_price == "swcap" else min(rules.renewable_proxy_price, self.swcap)
-        return (*self._down_to_floor((unit.hsl_mw, top)), (unit.hsl_mw, top))
+        below = self._down_to_floor((unit.hsl_mw, top)) or [(unit.lsl_mw, min(rules.offer_floor, top))]
+        return (*below, (unit.hsl_mw, top))
 
     def _dynamic(self, decremental: Points, incremental: Points) -> Points:
         """A DSR's decremental curve up to its schedule, and its incremental curve from a step above that."""

@@ -16,6 +16,7 @@ from sced.checker.curves import Curves
 from sced.checker.grid import Constraint
 from sced.checker.program import Program, program_of
 from sced.checker.run import Run
+from sced.model.services import SERVICES
 
 _NEAR_MW = 1e-3
 _NEAR_PRICE = 1e-3
@@ -42,7 +43,7 @@ class Redispatch:
             if not (new := [each for each in new if each not in directions]):
                 break
             directions |= dict.fromkeys(new[:_ADDED_AT_ONCE])
-        self.lmp: Floats = self._duals @ program.effects
+        self.lmp: Floats = self._duals[: len(program.effects)] @ program.effects
         """At each resource."""
 
     def mw_range(self, weights: Floats) -> tuple[float, float]:
@@ -55,13 +56,37 @@ class Redispatch:
 
     def price_range(self, resource: int) -> tuple[float, float]:
         """The least and most that a resource's LMP could be, among the prices that support the dispatch."""
+        return self.lmp_range(1.0 * (np.arange(len(self.lmp)) == resource))
+
+    def lmp_range(self, resources: Floats) -> tuple[float, float]:
+        """The same for a weighted sum of the resources' LMPs."""
+        weights = self._program.effects @ resources
+        return self._dual_range(np.pad(weights, (0, len(self._duals) - len(weights))))
+
+    @property
+    def system_prices(self) -> Floats:
+        """System lambda, and then each service's MCPC."""
+        return self._system_weights() @ self._duals
+
+    def system_price_range(self, place: int) -> tuple[float, float]:
+        return self._dual_range(self._system_weights()[place])
+
+    def _system_weights(self) -> Floats:
+        run, weights = self._run, np.zeros((1 + len(SERVICES), len(self._duals)))
+        by_island = np.bincount(run.grid.circuit.island, run.lambda_weights)
+        weights[0, : len(by_island)] = by_island
+        if run.wanted.plan_mw:
+            weights[1:, -len(SERVICES) :] = np.eye(len(SERVICES))
+        return weights
+
+    def _dual_range(self, weights: Floats) -> tuple[float, float]:
         program, price = self._program, self._duals @ self._program.rows
         could_rise: Mask = self._mw < program.width_mw - _NEAR_MW
         could_fall: Mask = self._mw > _NEAR_MW
         cost = program.first_price + program.slope * self._mw
         rows = sparse.vstack([program.rows.T[could_rise], -program.rows.T[could_fall]])
         sides = np.append(np.maximum(cost, price)[could_rise], -np.minimum(cost, price)[could_fall])
-        return _extremes(program.effects[:, resource], A_ub=rows, b_ub=sides + _NEAR_PRICE / 100, bounds=(None, None))
+        return _extremes(weights, A_ub=rows, b_ub=sides + _NEAR_PRICE / 100, bounds=(None, None))
 
 
 def _solved(program: Program) -> tuple[Floats, Floats]:

@@ -8,6 +8,9 @@ import numpy as np
 from sced.basics.arrays import Floats, Mask
 from sced.checker.clock import Moment
 from sced.checker.grid import Constraint, Grid
+from sced.checker.reserve_demand import Wanted
+from sced.checker.reserve_limits import AwardLimits, award_limits
+from sced.checker.reserve_offers import Blocks
 from sced.checker.supply import Supply
 from sced.model.rules import Rules
 
@@ -21,6 +24,12 @@ class Run:
     voll: float
     supply: Supply
     load_mw: Floats
+    wanted: Wanted
+    blocks: Blocks
+
+    @cached_property
+    def award_limits(self) -> AwardLimits:
+        return award_limits(self.supply, self.blocks, self.wanted.plan_mw, self.moment.minutes / 60, self.rules)
 
     @cached_property
     def reference(self) -> Floats:
@@ -33,6 +42,12 @@ class Run:
     def cut_off(self) -> Mask:
         """The buses whose island has no load and no resource on line."""
         return self.grid.circuit.island_totals(abs(self.load_mw) + self.at_buses(self.supply.on_line)) == 0
+
+    @cached_property
+    def lambda_weights(self) -> Floats:
+        """System lambda is the load-weighted mean LMP; with no load, the plain mean over buses that are not cut off."""
+        choices = (self.load_mw.clip(0), 1.0 * ~self.cut_off, np.ones(len(self.load_mw)))
+        return next(weights / weights.sum() for weights in choices if weights.any())
 
     @cached_property
     def shortfall_steps(self) -> list[tuple[float, float]]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sced.basics.arrays import Mask
+from sced.checker.adders import check_deployment_adders
 from sced.checker.base_points import check_mitigated_mw, check_price_at_base_point
 from sced.checker.competitiveness import Findings, tested
 from sced.checker.curve_table import CurveTable
@@ -12,12 +13,19 @@ from sced.checker.mitigation import METHODS, AfterStepOne
 from sced.checker.optimality import Step, check_network, check_on_curves, check_within_limits
 from sced.checker.overrides import check_impacts, check_overrides
 from sced.checker.redispatch import Unsolved
+from sced.checker.rerun import Rerun
+from sced.checker.reserve_optimality import check_best_use
+from sced.checker.reserves import by_service, checked_blocks_mw
 from sced.checker.run import Run
 from sced.checker.stream import Rows
+from sced.checker.totals import uncapped_lmp
 from sced.checker.verdicts import check_flags, check_loadings, check_verdicts
 from sced.model.result import Origin
 
-_STEP_COLUMNS = {1: ("reference_mw", "reference_lmp", "reference_flow_mw"), 2: ("base_point_mw", "lmp", "flow_mw")}
+_STEP_COLUMNS = {
+    1: ("reference_mw", "reference_mcpc", "reference_flow_mw"),
+    2: ("base_point_mw", "uncapped_mcpc", "flow_mw"),
+}
 
 
 class TwoSteps:
@@ -33,9 +41,9 @@ class TwoSteps:
         if self._added_constraints:
             faults.cannot_check("your added constraints, and so whether each resource is on its curve")
 
-    def check(self, run: Run, tables: dict[str, Rows]) -> None:
+    def check(self, run: Run, pricing_run: Run | None, tables: dict[str, Rows]) -> None:
         faults, supply, earlier = self._faults, run.supply, self._findings
-        base_points, steps = tables["base_points"], [_step(number, tables) for number in (1, 2)]
+        base_points, steps = tables["base_points"], [_step(run, number, tables) for number in (1, 2)]
         if sum(len(step.constraints) for step in steps) < len(tables["constraints"]):
             faults.add("rows", "constraints", "a row is of neither step 1 nor step 2")
         curves = CurveTable(run, tables["curves"], faults) if "curves" in tables else None
@@ -50,16 +58,41 @@ class TwoSteps:
         for step, own_curves in zip(steps, (supply.proxy, mitigated), strict=True):
             check_within_limits(run, step, faults)
             check_network(run, step, self._findings, faults)
-            if own_curves and not self._added_constraints:
-                check_on_curves(run, step, own_curves, faults)
+            self._check_optimal(run, step, None if self._added_constraints else own_curves)
         check_price_at_base_point(run, base_points, "offer_price", supply.proxy, faults)
         if mitigated:
             check_price_at_base_point(run, base_points, "mitigated_price", mitigated, faults)
-        if not self._added_constraints:
-            check_mitigated_mw(run, base_points, steps[1].lmp[run.grid.resource_bus], faults)
+        if not self._added_constraints and (mitigated or not run.wanted.plan_mw):
+            check_mitigated_mw(run, base_points, steps[1].lmp[run.grid.resource_bus], mitigated, faults)
         check_overrides(run, tables["overrides"], base_points, faults)
         if supply.overrides:
             self._check_impacts(run, tables["overrides"], earlier, seems_capped)
+        self._check_deployment(run, pricing_run, tables, seems_capped)
+
+    def _check_optimal(self, run: Run, step: Step, curves: Curves | None) -> None:
+        if not run.wanted.plan_mw:
+            if curves:
+                check_on_curves(run, step, curves, self._faults)
+            if step.awards:
+                self._faults.add("rows", "reserve_awards", "a run that buys no reserves should have none")
+            return
+        try:
+            blocks_mw = checked_blocks_mw(run, step, self._faults)
+            if curves:
+                check_best_use(run, step, curves, blocks_mw, self._faults)
+        except Unsolved:
+            self._faults.cannot_check("some runs' awards and base points, where the checker's own program failed")
+
+    def _check_deployment(self, run: Run, pricing_run: Run | None, tables: dict[str, Rows], seems_capped: Mask) -> None:
+        if pricing_run and (self._own_method or self._added_constraints):
+            self._faults.cannot_check("the deployment adders")
+            return
+        try:
+            pricing = Rerun(pricing_run, self._findings, seems_capped) if pricing_run else None
+        except Unsolved:
+            self._faults.cannot_check("some deployment adders, where the checker's own dispatch failed")
+        else:
+            check_deployment_adders(run, pricing, tables, self._faults)
 
     def _check_test(self, run: Run, tables: dict[str, Rows]) -> None:
         listed = tables["competitiveness"]
@@ -101,12 +134,14 @@ class TwoSteps:
             self._faults.cannot_check("the impact of some overrides, where the checker's own dispatch failed")
 
 
-def _step(number: int, tables: dict[str, Rows]) -> Step:
-    output, price, flow = _STEP_COLUMNS[number]
+def _step(run: Run, number: int, tables: dict[str, Rows]) -> Step:
+    output, mcpc, flow = _STEP_COLUMNS[number]
     return Step(
         number=number,
         output_mw=tables["base_points"][output],
-        lmp=tables["lmps"][price],
+        lmp=tables["lmps"]["reference_lmp"] if number == 1 else uncapped_lmp(run, tables["lmps"]),
+        mcpc=by_service(tables["reserve_prices"], mcpc),
+        awards=None if number == 1 else tables["reserve_awards"],
         constraints=tables["constraints"].take(tables["constraints"]["step"] == number),
         flow_mw=tables["flows"][flow] if "flows" in tables else None,
     )

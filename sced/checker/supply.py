@@ -12,7 +12,7 @@ from sced.checker.caps import Caps, Prices, offer_floor
 from sced.checker.clock import Moment
 from sced.checker.curves import Curves, Points
 from sced.checker.fleet import Fleet, Unit
-from sced.checker.limits import HELD, OFF_LINE, dispatch_limits, overridden
+from sced.checker.limits import dispatch_limits, has_base_point, is_deployed, is_dispatched, is_held, overridden
 from sced.checker.offers import Offer, OfferBook, valid_offers
 from sced.checker.proxies import Proxies, covering
 from sced.checker.storage import within_charge
@@ -47,8 +47,10 @@ class Supply:
     """At the start of the run. NaN where the case gives none."""
     ldl_mw: Floats
     hdl_mw: Floats
+    limits_before_charge_mw: Floats
+    """A row of LDLs and one of HDLs, before storage's charge narrows them."""
     computed_limits_mw: Floats
-    """A row of LDLs and one of HDLs, before any override."""
+    """With no override: LDLs and HDLs, and then the same before the charge narrows them."""
     lsl_mw: Floats
     hsl_mw: Floats
     on_line: Mask
@@ -59,8 +61,14 @@ class Supply:
     floor: Floats
 
     def without_overrides(self) -> "Supply":
-        ldl_mw, hdl_mw = self.computed_limits_mw
-        return replace(self, overrides={}, ldl_mw=ldl_mw, hdl_mw=hdl_mw)
+        (ldl_mw, hdl_mw), before_mw = np.split(self.computed_limits_mw, 2)
+        return replace(self, overrides={}, ldl_mw=ldl_mw, hdl_mw=hdl_mw, limits_before_charge_mw=before_mw)
+
+    def offering_at(self, price: float, chosen: list[bool]) -> "Supply":
+        """With all of some resources' energy at one price."""
+        proxy = self.proxy
+        prices = np.where(np.array(chosen)[proxy.resource], price, proxy.price)
+        return replace(self, proxy=Curves(proxy.resource, proxy.mw, prices))
 
 
 class Suppliers:
@@ -71,7 +79,9 @@ class Suppliers:
         self._default_schedules_mw: dict[str, float] = {}
         self._last: dict[str, tuple[tuple, Offered]] = {}
 
-    def supply(self, moment: Moment, prices: Prices, last_mw: Floats, last_soc_mwh: Floats) -> Supply:
+    def supply(
+        self, moment: Moment, prices: Prices, last_mw: Floats, last_soc_mwh: Floats, *, pricing_run: bool = False
+    ) -> Supply:
         """A resource without telemetry starts from `last_mw`, and has had the time since the last run to ramp."""
         units = self._fleet.units(moment)
         measured_mw, soc_mwh = np.array([(unit.telemetered_mw, unit.soc_mwh) for unit in units], float).T
@@ -81,20 +91,22 @@ class Suppliers:
         minutes = np.where(measured, self._rules.run_minutes, moment.minutes_since_last)
         seconds = 0.0 if pd.isna(moment.time) else moment.time.timestamp()
         offered, computed, limits = [], [], []
-        for unit, (mw, ramp_minutes, soc) in zip(units, np.c_[output_mw, minutes, soc_mwh].tolist(), strict=True):
-            unit = unit if isnan(soc) else unit._replace(soc_mwh=soc)
-            own, own_limits = self._offered(unit, seconds, prices), dispatch_limits(unit, mw, ramp_minutes)
+        for at, (mw, ramp_minutes, soc) in enumerate(np.c_[output_mw, minutes, soc_mwh].tolist()):
+            unit = units[at] if isnan(soc) else units[at]._replace(soc_mwh=soc)
+            own_limits = dispatch_limits(unit, mw, ramp_minutes, self._rules)
+            if pricing_run:
+                unit, own_limits = self._relaxed(unit, own_limits, mw, ramp_minutes)
+            own = self._offered(unit, seconds, prices)
             own, own_limits = self._or_default(unit, own, mw, own_limits, prices)
-            computed.append(overridden(*own_limits, []))
-            manual = overrides.get(unit.resource) if own.rule != "off" else None
-            limits.append(overridden(*own_limits, manual) if manual else computed[-1])
-            if not isnan(soc):
-                for each in (computed, limits):
-                    each[-1] = within_charge(unit, soc, each[-1], moment.minutes / 60, self._rules)
-            offered.append(own)
-        ldl_mw, hdl_mw = np.array(limits).T
+            computed.append(self._with_charge(unit, overridden(*own_limits, []), moment))
+            manual = overrides.get(unit.resource) if has_base_point(unit) else None
+            limits.append(self._with_charge(unit, overridden(*own_limits, manual), moment) if manual else computed[-1])
+            # A controllable load is never mitigated: its cap is its own curve.
+            offered.append(own._replace(cap=own.proxy) if unit.category == "controllable_load" else own)
+            units[at] = unit
+        ldl_mw, hdl_mw, *before_charge_mw = np.array(limits).T
         proxies = [
-            covering(own.proxy, *own_limits) if own.proxy else _NO_CURVE
+            covering(own.proxy, *own_limits[:2]) if own.proxy else _NO_CURVE
             for own, own_limits in zip(offered, limits, strict=True)
         ]
         return Supply(
@@ -106,16 +118,32 @@ class Suppliers:
             soc_mwh=soc_mwh,
             ldl_mw=ldl_mw,
             hdl_mw=hdl_mw,
+            limits_before_charge_mw=np.array(before_charge_mw),
             computed_limits_mw=np.array(computed).T,
             lsl_mw=np.array([unit.lsl_mw for unit in units]),
             hsl_mw=np.array([unit.hsl_mw for unit in units]),
-            on_line=np.array([own.rule != "off" for own in offered]),
+            on_line=np.array([has_base_point(unit) for unit in units]),
             has_curve=np.array([own.proxy is not None for own in offered]),
             has_cap=np.array([own.proxy is not None and own.cap is not None for own in offered]),
             proxy=Curves.of(proxies),
             cap=Curves.of([own.cap or _NO_CURVE for own in offered]),
-            floor=np.array([offer_floor(unit, self._rules) for unit in units]),
+            floor=np.array([offer_floor(unit, self._rules) for unit in units]).clip(min(own[0][1] for own in proxies)),
         )
+
+    def _with_charge(self, unit: Unit, limits: Limits, moment: Moment) -> tuple[float, ...]:
+        """The limits as its charge narrows them, followed by the limits as they were."""
+        if unit.soc_mwh is None:
+            return *limits, *limits
+        return *within_charge(unit, unit.soc_mwh, limits, moment.minutes / 60, self._rules), *limits
+
+    def _relaxed(self, unit: Unit, limits: Limits, output_mw: float, minutes: float) -> tuple[Unit, Limits]:
+        """In a pricing run, a RUC or RMR unit may fall to zero, and other dispatched ones have longer to ramp."""
+        if is_deployed(unit):
+            lowest_mw = min(unit.lsl_mw, 0.0)
+            return unit._replace(lsl_mw=lowest_mw), (lowest_mw, limits[1])
+        if is_dispatched(unit, self._rules):
+            limits = dispatch_limits(unit, output_mw, max(minutes, self._rules.deployment_ramp_minutes), self._rules)
+        return unit, limits
 
     def _offered(self, unit: Unit, seconds: float, prices: Prices) -> Offered:
         """Worked out again only when something that it depends on has changed."""
@@ -125,8 +153,9 @@ class Suppliers:
         return self._last[unit.resource][1]
 
     def _curves(self, unit: Unit, in_force: list[Offer], prices: Prices) -> Offered:
-        if unit.status in OFF_LINE:
-            return Offered(valid={}, rejected=False, rule="off", proxy=None, cap=None)
+        if not has_base_point(unit):
+            rule = "load" if unit.category == "load" else "off"
+            return Offered(valid={}, rejected=False, rule=rule, proxy=None, cap=None)
         valid, rejected = valid_offers(unit, in_force, prices.swcap, self._rules)
         rule, proxy = self._proxies(unit, prices).chosen(valid) or ("held", None)
         cap = self._caps.offer_cap(unit, valid.get("energy") or valid.get("inc"), prices)
@@ -143,7 +172,7 @@ class Suppliers:
             self._default_schedules_mw.pop(unit.resource, None)
         if own.rule != "held":
             return own, limits
-        if unit.status in HELD:
+        if is_held(unit, self._rules):
             schedule_mw = limits[0]
         elif unit.dsr or unit.category == "qf" or isnan(output_mw):
             schedule_mw, limits = output_mw, (output_mw, output_mw)

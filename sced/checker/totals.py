@@ -4,18 +4,33 @@ import numpy as np
 
 from sced.basics.arrays import Floats
 from sced.checker.faults import Faults, price_tolerance
-from sced.checker.optimality import system_lambda
 from sced.checker.run import Run
 from sced.checker.stream import Rows
 
 
-def check_prices(run: Run, base_points: Rows, lmps: Rows, faults: Faults) -> None:
-    grid, buses, lmp = run.grid, run.grid.circuit.buses, lmps["lmp"]
-    energy, cents = grid.circuit.island_totals(lmp * run.reference), price_tolerance(lmp)
-    faults.compare("totals", grid.resources, "lmp", base_points["lmp"], lmp[grid.resource_bus], cents)
+def uncapped_lmp(run: Run, lmps: Rows) -> Floats:
+    return lmps["uncapped_lmp" if run.rules.co_optimisation else "lmp"]
+
+
+def check_prices(run: Run, tables: dict[str, Rows], faults: Faults) -> None:
+    """With co-optimisation, lambda is capped at VOLL, and an LMP above VOLL loses as much (6.5.7.3(14)(d))."""
+    grid, buses, lmps, summary = run.grid, run.grid.circuit.buses, tables["lmps"], tables["summary"]
+    uncapped, voll = uncapped_lmp(run, lmps), run.voll if run.rules.co_optimisation else np.inf
+    island_lambda, system_lambda = grid.circuit.island_totals(uncapped * run.reference), run.lambda_weights @ uncapped
+    energy, cents = np.minimum(island_lambda, voll), price_tolerance(uncapped)
+    lmp = np.where(uncapped > voll, np.maximum(voll, uncapped - (island_lambda - energy)), uncapped)
+    faults.compare("totals", buses, "lmp", lmps["lmp"], lmp, cents)
+    faults.compare("totals", grid.resources, "lmp", tables["base_points"]["lmp"], lmp[grid.resource_bus], cents)
     faults.compare("totals", buses, "energy", lmps["energy"], energy, cents)
     faults.compare("totals", buses, "congestion", lmps["congestion"], lmp - energy, cents)
     faults.compare("totals", buses, "cut_off", lmps["cut_off"], run.cut_off)
+    faults.compare("totals", ["summary"], "system_lambda", summary["system_lambda"], min(system_lambda, voll), cents)
+    for subjects, rows, column, right in (
+        (buses, lmps, "uncapped_lmp", uncapped),
+        (["summary"], summary, "uncapped_lambda", system_lambda),
+    ):
+        may_be_blank = np.isnan(rows[column]) & (not run.rules.co_optimisation)
+        faults.compare("totals", subjects, column, rows[column], np.where(may_be_blank, np.nan, right), cents)
 
 
 def check_branches(run: Run, flows: Rows, faults: Faults) -> None:
@@ -25,7 +40,7 @@ def check_branches(run: Run, flows: Rows, faults: Faults) -> None:
     faults.compare("rows", grid.branches, "limit_mw", flows["limit_mw"], grid.limits_mw[: len(flows)])
 
 
-def check_summary(run: Run, summary: Rows, output_mw: Floats, lmp: Floats, price: Floats, faults: Faults) -> None:
+def check_summary(run: Run, summary: Rows, output_mw: Floats, price: Floats, faults: Faults) -> None:
     """`price` is what each bus settles at. Load pays only for what is served."""
     supply, unserved_mw = run.supply, run.reference * run.shortfall_mw(output_mw)
     payment, revenue = price @ (run.load_mw - unserved_mw), price @ run.at_buses(output_mw)
@@ -42,7 +57,6 @@ def check_summary(run: Run, summary: Rows, output_mw: Floats, lmp: Floats, price
         surplus_mw=np.clip(-unserved_mw, 0, None).sum(),
         minutes=run.moment.minutes,
     )
-    faults.compare_row("totals", "summary", row, price_tolerance(lmp), system_lambda=system_lambda(run, lmp))
     faults.compare_row(
         "totals",
         "summary",

@@ -27,7 +27,7 @@ def products_for(status: str, category: str) -> tuple[Product, ...]:
     """What a resource in this state may be awarded. A load has no base point to regulate down from."""
     dispatched = status not in (*OFF_LINE, *NOT_DISPATCHED, *HELD_IF_CO_OPTIMISED)
     if category == "load":
-        return UPWARD if dispatched else ()
+        return _BY_STATUS.get(status, UPWARD) if dispatched else ()
     return _BY_STATUS.get(status, PRODUCTS if dispatched else ())
 
 

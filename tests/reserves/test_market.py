@@ -129,6 +129,11 @@ def test_system_limits(product, plan_mw, sold_mw):
     assert result.reserve_prices.awarded_mw[0] == near(sold_mw)
 
 
+def test_a_quick_start_status_limits_a_load_too():
+    units = {"G": (99, 30), "L": (90, 0, {"category": "load", "status": "OFFQS", "telemetered_mw": 40})}
+    assert awards(cleared(units, 50, {"rrs": 20, "ecrs": 20}, "L,rrs,10,1,|L,ecrs,10,1,")) == near({"L ecrs": 10})
+
+
 def test_a_controllable_load_follows_its_bid_and_is_never_mitigated():
     """Its bid falls from $900 to $500 as it consumes 0 to 40 MW, and 10 MW are left for it."""
     units = {"G": (60, 30), "MINE": (0, (500, 900), {"category": "controllable_load", "lsl_mw": -40})}

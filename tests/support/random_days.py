@@ -48,7 +48,7 @@ def random_day(seed, runs=6):
     return case, sced.load_rules(str(rng.choice(["ercot-2012"] * 3 + ["ercot-2025"] * 2 + ["textbook"])), changes)
 
 
-def _some(rng, share, values):
+def some(rng, share, values):
     """The values, with all but about a share of them blank."""
     return pd.Series(values).where(rng.random(len(values)) < share).to_numpy()
 
@@ -56,20 +56,20 @@ def _some(rng, share, values):
 def _resources(rng, table):
     count = len(table)
     return table.assign(
-        qse=_some(rng, 0.7, ["Q"] * count),
+        qse=some(rng, 0.7, ["Q"] * count),
         telemetered_mw=rng.uniform(table.lsl_mw, table.hsl_mw).round(),
-        ramp_up_mw_per_min=_some(rng, 0.5, rng.integers(2, 20, count)),
-        ramp_down_mw_per_min=_some(rng, 0.5, rng.integers(2, 20, count)),
-        capacity_factor_percent=_some(rng, 0.6, table.capacity_factor_percent),
-        fop_percent=_some(rng, 0.2, rng.integers(0, 100, count)),
-        quick_start_cost=_some(rng, 0.2, [2000] * count),
+        ramp_up_mw_per_min=some(rng, 0.5, rng.integers(2, 20, count)),
+        ramp_down_mw_per_min=some(rng, 0.5, rng.integers(2, 20, count)),
+        capacity_factor_percent=some(rng, 0.6, table.capacity_factor_percent),
+        fop_percent=some(rng, 0.2, rng.integers(0, 100, count)),
+        quick_start_cost=some(rng, 0.2, [2000] * count),
         quick_start_hours=2,
-        mitigated_offer_cap=_some(rng, 0.1, rng.integers(20, 200, count)),
-        mitigated_offer_floor=_some(rng, 0.1, rng.integers(-100, 10, count)),
-        offer_cap=_some(rng, 0.1, [70] * count),
-        soc_mwh=np.where(table.category == "storage", _some(rng, 0.7, rng.integers(0, 30, count)), np.nan),
+        mitigated_offer_cap=some(rng, 0.1, rng.integers(20, 200, count)),
+        mitigated_offer_floor=some(rng, 0.1, rng.integers(-100, 10, count)),
+        offer_cap=some(rng, 0.1, [70] * count),
+        soc_mwh=np.where(table.category == "storage", some(rng, 0.7, rng.integers(0, 30, count)), np.nan),
         max_soc_mwh=np.where(table.category == "storage", 30, np.nan),
-        base_cost=_some(rng, 0.3, [500] * count),
+        base_cost=some(rng, 0.3, [500] * count),
     )
 
 
@@ -149,9 +149,9 @@ def _intervals(rng, times):
     return pd.DataFrame(
         {
             "interval": times,
-            "fip": _some(rng, 0.4, rng.choice([-1, 2, 3, 6, 15], count)),
-            "fop": _some(rng, 0.2, rng.integers(8, 20, count)),
-            "regulation_mw": _some(rng, 0.3, rng.integers(-20, 20, count)),
+            "fip": some(rng, 0.4, rng.choice([-1, 2, 3, 6, 15], count)),
+            "fop": some(rng, 0.2, rng.integers(8, 20, count)),
+            "regulation_mw": some(rng, 0.3, rng.integers(-20, 20, count)),
             "eecp_step": rng.choice([0, 1, 1, 1, 1, 2], count),
             "oomc": rng.random(count) < 0.2,
             "non_spin_deployed": rng.random(count) < 0.3,

@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-import sced
-from tests.support.build import case_of
+from tests.support.build import case_of, solved
 
 
 def market(units, load, plan, offers="", worth=1000, **parts):
@@ -17,7 +16,7 @@ def market(units, load, plan, offers="", worth=1000, **parts):
 
 
 def cleared(*arguments, overrides=None, **parts):
-    return sced.run(market(*arguments, **parts), overrides=overrides)
+    return solved(market(*arguments, **parts), overrides=overrides)
 
 
 def awards(result, column="award_mw"):
