@@ -89,6 +89,7 @@ def _blocks_of_awards_mw(run: Run, step: Step, awards: Rows, faults: Faults) -> 
     faults.where(check, wrong, names, "{:,.4f} is not the price of its dearest offer taken", awards["offer_price"])
 
     beyond_mw = awards["award_mw"] - total(blocks.mw * ~blocks.proxy)
-    proxy = np.where(abs(beyond_mw) <= TOLERANCE_MW, awards["proxy"], beyond_mw > 0)
+    on_the_edge = (abs(beyond_mw) <= TOLERANCE_MW) & (total(dearest & blocks.proxy) > 0)
+    proxy = np.where(on_the_edge, awards["proxy"], beyond_mw > TOLERANCE_MW)
     faults.compare(check, names, "proxy", awards["proxy"], proxy | (total(dearest & ~blocks.proxy) == 0))
     return blocks_mw

@@ -88,7 +88,7 @@ def _reserve_offers(rng, resources, times):
 
 
 def _plan_and_demand(rng, times):
-    """A plan that may lack a service, or change for a run. Curves are built for a few services, and given for the rest."""
+    """A plan that may lack a service, or change for a run. Some curves are built, and the rest given."""
     plan, demand, share_built = [], [], rng.choice([0, 0, 0.3, 1])
     for service, usual_mw in PLAN_MW.items():
         built = rng.random() < share_built
