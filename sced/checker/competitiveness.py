@@ -38,6 +38,8 @@ class Findings:
     verdicts: dict[Constraint, Verdict] = field(default_factory=dict)
     failed: frozenset[Constraint] = frozenset()
     flags: dict[tuple[str, Constraint], Flag] = field(default_factory=dict)
+    competitive_lmp: Floats | None = None
+    """At each resource, under the method of that name."""
 
     def competitive(self, run: Run, constraint: Constraint) -> bool:
         if constraint in self.verdicts:
@@ -45,8 +47,8 @@ class Findings:
         return bool(run.grid.rating(constraint).mark)
 
     def may_be_capped(self, run: Run) -> Mask:
-        """With the test on, only flagged resources are capped."""
-        if not run.rules.competitiveness_test:
+        """With a test of constraints, only flagged resources are capped."""
+        if not run.rules.tests_constraints:
             return run.supply.has_cap
         return run.supply.has_cap & run.grid.resources.isin([resource for resource, _ in self.flags])
 

@@ -6,6 +6,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from sced.basics.arrays import Floats
 from sced.checker.clock import Moment, TimedTable
 from sced.model.case import Case
 from sced.model.case_schemas import RESOURCES
@@ -18,6 +19,15 @@ _UNIT = cast(Any, namedtuple("_UNIT", [column.name for column in RESOURCES.colum
 def records(table: pd.DataFrame) -> list[tuple]:
     """A table's rows, with None for a blank."""
     return list(map(tuple, table.to_numpy(object, na_value=None))) if len(table) else []
+
+
+def last_known(case: Case, column: str) -> Floats:
+    """Each resource's latest telemetry among the runs that `start` skips. NaN where there is none."""
+    if not case.runs_skipped:
+        return np.full(len(case.resources), np.nan)
+    earlier = case.telemetry[case.telemetry.interval < case.times[0]].dropna(subset=column).sort_values("interval")
+    latest = dict(records(case.resources[["resource", column]]) + records(earlier[["resource", column]]))
+    return np.array(list(latest.values()), float)
 
 
 def owner_of(unit: Unit) -> str:

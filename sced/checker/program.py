@@ -35,7 +35,7 @@ class Program:
         return np.divide(price - self.first_price, self.slope, out=flat_mw, where=self.slope > 0).clip(0, self.width_mw)
 
 
-def program_of(run: Run, curves: Curves, directions: list[tuple[Constraint, float]]) -> Program:
+def program_of(run: Run, curves: Curves, directions: list[tuple[Constraint, int]]) -> Program:
     energy = _energy_program(run, curves, directions)
     return _with_reserves(run, energy) if run.wanted.plan_mw else energy
 
@@ -62,7 +62,7 @@ def _with_reserves(run: Run, energy: Program) -> Program:
     )
 
 
-def _energy_program(run: Run, curves: Curves, directions: list[tuple[Constraint, float]]) -> Program:
+def _energy_program(run: Run, curves: Curves, directions: list[tuple[Constraint, int]]) -> Program:
     supply, circuit = run.supply, run.grid.circuit
     effects = [1.0 * (circuit.island[run.grid.resource_bus] == island) for island in range(circuit.island_count)]
     sides_mw = np.bincount(circuit.island, run.load_mw).tolist()

@@ -4,7 +4,8 @@ It is the whole quadratic program, given to an interior-point solver. Where seve
 equally good it does not choose among them by the rules, so it also says how far a figure could differ.
 """
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Collection
 
 import clarabel
 import numpy as np
@@ -30,21 +31,33 @@ class Unsolved(Exception):
 
 
 class Redispatch:
-    def __init__(self, run: Run, curves: Curves, observed: Callable[[Constraint], bool] = lambda _: True) -> None:
+    def __init__(
+        self,
+        run: Run,
+        curves: Curves,
+        observed: Callable[[Constraint], bool] = lambda _: True,
+        likely: Collection[Constraint] = (),
+    ) -> None:
+        """Constraints join the program as they are passed. Those in `likely` are in it from the start."""
         self._run = run
-        directions: dict[tuple[Constraint, float], None] = {}
+        self._rows = [(each, direction) for each in likely for direction in run.grid.rating(each).directions]
         while True:
-            self._program = program = program_of(run, curves, list(directions))
+            self._program = program = program_of(run, curves, self._rows)
             self._mw, self._duals = _solved(program)
             self.output_mw = run.supply.ldl_mw + program.outputs @ self._mw
-            passed = run.grid.loaded(run.flows(self.output_mw), 1.0, _NEAR_MW / 10)
-            worst_first = sorted(passed, key=lambda each: run.grid.rating(each).limit_mw - abs(passed[each]))
-            new = [(each, run.grid.direction(each, passed[each])) for each in worst_first if observed(each)]
-            if not (new := [each for each in new if each not in directions]):
+            reached = run.grid.loaded(run.flows(self.output_mw), 1.0, -_NEAR_MW)
+            rows = [(each, run.grid.direction(each, flow_mw)) for each, flow_mw in reached.items() if observed(each)]
+            excess_mw = {row: row[1] * reached[row[0]] - run.grid.rating(row[0]).limit_mw for row in rows}
+            new = [row for row, mw in excess_mw.items() if mw > _NEAR_MW / 10 and row not in self._rows]
+            if not new:
                 break
-            directions |= dict.fromkeys(new[:_ADDED_AT_ONCE])
+            self._rows += sorted(new, key=excess_mw.__getitem__, reverse=True)[:_ADDED_AT_ONCE]
+        self.at_limit = set(reached)
         self.lmp: Floats = self._duals[: len(program.effects)] @ program.effects
         """At each resource."""
+        self.shadow_prices: dict[Constraint, float] = defaultdict(float)
+        for place, (constraint, _) in enumerate(self._rows, run.grid.circuit.island_count):
+            self.shadow_prices[constraint] -= self._duals[place]
 
     def mw_range(self, weights: Floats) -> tuple[float, float]:
         """The least and most that a weighted sum of base points could be, among dispatches of equal cost."""
@@ -58,9 +71,13 @@ class Redispatch:
         """The least and most that a resource's LMP could be, among the prices that support the dispatch."""
         return self.lmp_range(1.0 * (np.arange(len(self.lmp)) == resource))
 
-    def lmp_range(self, resources: Floats) -> tuple[float, float]:
-        """The same for a weighted sum of the resources' LMPs."""
+    def shadow_price_range(self, constraint: Constraint) -> tuple[float, float]:
+        return self.lmp_range(np.zeros(len(self.lmp)), {constraint: 1.0})
+
+    def lmp_range(self, resources: Floats, constraints: dict[Constraint, float] | None = None) -> tuple[float, float]:
+        """The same for a weighted sum of the resources' LMPs, and of some constraints' shadow prices."""
         weights = self._program.effects @ resources
+        weights[self._run.grid.circuit.island_count :] -= [(constraints or {}).get(each, 0.0) for each, _ in self._rows]
         return self._dual_range(np.pad(weights, (0, len(self._duals) - len(weights))))
 
     @property

@@ -5,7 +5,7 @@ import numpy as np
 from sced.basics.arrays import Mask
 from sced.checker.adders import check_deployment_adders
 from sced.checker.base_points import check_mitigated_mw, check_price_at_base_point
-from sced.checker.competitiveness import Findings, tested
+from sced.checker.competitiveness import Findings
 from sced.checker.curve_table import CurveTable
 from sced.checker.curves import Curves
 from sced.checker.faults import TOLERANCE_PRICE, Faults
@@ -19,7 +19,7 @@ from sced.checker.reserves import by_service, checked_blocks_mw
 from sced.checker.run import Run
 from sced.checker.stream import Rows
 from sced.checker.totals import uncapped_lmp
-from sced.checker.verdicts import check_flags, check_loadings, check_verdicts
+from sced.checker.verdicts import check_flags, check_verdicts, findings_of
 from sced.model.result import Origin
 
 _STEP_COLUMNS = {
@@ -95,23 +95,19 @@ class TwoSteps:
             check_deployment_adders(run, pricing, tables, self._faults)
 
     def _check_test(self, run: Run, tables: dict[str, Rows]) -> None:
-        listed = tables["competitiveness"]
-        if run.rules.competitiveness_test:
-            final_flow_mw = run.flows(tables["base_points"]["base_point_mw"])
-            flows_mw = check_loadings(run, listed, final_flow_mw, self._added_constraints, self._faults)
-            self._findings = tested(run, flows_mw, self._findings)
-        check_verdicts(self._findings, listed, self._faults)
+        self._findings = findings_of(run, tables, self._findings, not self._added_constraints, self._faults)
+        check_verdicts(self._findings, tables["competitiveness"], self._faults)
         check_flags(self._findings, tables["flags"], self._first_release, self._faults)
 
     def _mitigated(self, run: Run, step_1: Step, seems_capped: Mask, curves: CurveTable | None) -> Curves | None:
         """The curves of step 2: the rule's if they can be rebuilt, or else the result's if it has them."""
-        if self._own_method:
-            pass
+        if self._own_method or (run.rules.mitigation == "competitive-lmp" and self._findings.competitive_lmp is None):
+            pass  # The last line already says why.
         elif self._added_constraints and run.rules.mitigation == "conduct-and-impact":
             self._faults.cannot_check("the impact test")
         else:
             reference_lmp = step_1.lmp[run.grid.resource_bus]
-            given = AfterStepOne(run, reference_lmp, self._findings.may_be_capped(run), seems_capped)
+            given = AfterStepOne(run, reference_lmp, self._findings, seems_capped)
             try:
                 right = METHODS[run.rules.mitigation](given)
             except Unsolved:

@@ -14,6 +14,7 @@ from sced.checker.caps import Prices
 from sced.checker.clock import Moment, moments
 from sced.checker.demand import Demand
 from sced.checker.faults import Faults
+from sced.checker.fleet import last_known
 from sced.checker.grid import Grid
 from sced.checker.limits import is_deployed
 from sced.checker.notices import Notices
@@ -51,7 +52,7 @@ class Timeline:
         self._administrative = Administrative()
         self._settlement = Settlement(case, self._rules, self._grid.circuit.buses)
         self._notices = Notices()
-        self._last_mw = self._soc_mwh = np.full(len(case.resources), np.nan)
+        self._last_mw, self._soc_mwh = last_known(case, "telemetered_mw"), last_known(case, "soc_mwh")
 
     def check(self) -> None:
         for moment in moments(self._case, self._rules):
@@ -169,7 +170,7 @@ class Timeline:
     def _settle(self, run: Run, price: Floats) -> None:
         moment = run.moment
         self._settlement.add(run, price)
-        for settled in self._settlement.close(None if np.isinf(moment.minutes_to_next) else moment.next_time):
+        for settled in self._settlement.close(None if moment.is_last else moment.next_time):
             self._faults.time = settled.start
             if "settlement_prices" in self._streams:
                 self._settlement.check(settled, self._streams["settlement_prices"].at(settled.start), self._faults)

@@ -1,69 +1,60 @@
-"""The `competitiveness` and `flags` tables against the checker's own test."""
+"""The `competitiveness` and `flags` tables against the checker's own tests."""
 
-import numpy as np
+from dataclasses import replace
 
-from sced.basics.arrays import Floats
-from sced.checker.competitiveness import Findings
-from sced.checker.faults import ROUNDING, TOLERANCE_MW, Faults
+from sced.checker.competitiveness import Findings, Flag, Verdict, tested
+from sced.checker.faults import ROUNDING, Faults
 from sced.checker.grid import Constraint
+from sced.checker.loadings import check_binding, check_loadings
+from sced.checker.pivotal_suppliers import PivotalSuppliers
 from sced.checker.redispatch import Redispatch, Unsolved
 from sced.checker.run import Run
 from sced.checker.stream import Rows
 from sced.checker.transmission import named_in
 
-_NEAR_MW = 0.01
 
-
-def loaded_constraints(run: Run, unmitigated: Redispatch) -> dict[Constraint, float]:
-    """The flow on each constraint that an unmitigated dispatch with all constraints loads enough to be tested."""
-    return run.grid.loaded(run.flows(unmitigated.output_mw), run.rules.cct_loading_percent / 100, -TOLERANCE_MW)
-
-
-def check_loadings(
-    run: Run, listed: Rows, final_flow_mw: Floats, as_given: bool, faults: Faults
-) -> dict[Constraint, float]:
-    """Returns the constraints to test, with their flows. Among dispatches of equal cost, the result's stands."""
-    percents = dict(zip(named_in(listed), listed["loading_percent"], strict=True))
-    sizes_mw = {
-        each: percent / 100 * run.grid.rating(each).limit_mw for each, percent in percents.items() if run.grid.has(each)
-    }
+def findings_of(run: Run, tables: dict[str, Rows], earlier: Findings, can_dispatch: bool, faults: Faults) -> Findings:
+    """What the rule set's test of constraints finds. It rests on a dispatch with no mitigation."""
+    if not run.rules.tests_constraints:
+        return Findings()
+    listed = tables["competitiveness"]
+    constraints = [constraint for constraint in named_in(listed) if run.grid.has(constraint)]
     try:
-        unmitigated = None if as_given else Redispatch(run, run.supply.proxy)
+        unmitigated = Redispatch(run, run.supply.proxy, likely=constraints) if can_dispatch else None
     except Unsolved:
         unmitigated = None
     if unmitigated is None:
-        faults.cannot_check("which constraints were loaded enough to be tested")
-        return {
-            each: np.copysign(size_mw, run.grid.weights(each) @ final_flow_mw) for each, size_mw in sizes_mw.items()
-        }
-    flows_mw = {
-        constraint: _checked_flow_mw(run, unmitigated, constraint, sizes_mw.get(constraint), faults)
-        for constraint in loaded_constraints(run, unmitigated) | sizes_mw
+        return _without_a_dispatch(run, tables, earlier, faults)
+    if not run.rules.tests_pivotal_suppliers:
+        return tested(run, check_loadings(run, unmitigated, listed, faults), earlier)
+    test = PivotalSuppliers(run, unmitigated, check_binding(run, unmitigated, listed, faults))
+    findings = test.findings(dict(zip(named_in(listed), listed["pivotal_owners"], strict=True)))
+    flags = _as_listed(tables["flags"])
+    if test.competitive_lmps_are_open(findings) or (
+        flags.keys() != findings.flags.keys() and test.rises_are_open(findings)
+    ):
+        faults.cannot_check("some runs' competitive LMPs, flags and mitigated curves, which rest on a tie")
+        return replace(findings, flags=flags, competitive_lmp=None)
+    return findings
+
+
+def _without_a_dispatch(run: Run, tables: dict[str, Rows], earlier: Findings, faults: Faults) -> Findings:
+    listed = tables["competitiveness"]
+    rows = {each: row for each, row in zip(named_in(listed), listed, strict=True) if run.grid.has(each)}
+    if run.rules.tests_pivotal_suppliers:
+        faults.cannot_check("the three-pivotal-supplier test, its flags and competitive LMPs")
+        verdicts = {each: Verdict(row.eci, [row.pivotal_owners], row.competitive, {}) for each, row in rows.items()}
+        return Findings(verdicts=verdicts, flags=_as_listed(tables["flags"]))
+    faults.cannot_check("which constraints were loaded enough to be tested")
+    flow_mw = run.flows(tables["base_points"]["base_point_mw"])
+    return tested(run, {each: run.grid.weights(each) @ flow_mw for each in rows}, earlier)
+
+
+def _as_listed(flags: Rows) -> dict[tuple[str, Constraint], Flag]:
+    return {
+        (row.resource, constraint): Flag(row.owner, row.shift_factor, "")
+        for constraint, row in zip(named_in(flags), flags, strict=True)
     }
-    return {each: flow_mw for each, flow_mw in flows_mw.items() if abs(flow_mw) >= _least_mw(run, each) - _NEAR_MW}
-
-
-def _least_mw(run: Run, constraint: Constraint) -> float:
-    return run.rules.cct_loading_percent / 100 * run.grid.rating(constraint).limit_mw
-
-
-def _checked_flow_mw(
-    run: Run, unmitigated: Redispatch, constraint: Constraint, size_mw: float | None, faults: Faults
-) -> float:
-    """The flow that the result lists if a least-cost dispatch gives it, and otherwise the checker's own."""
-    idle_mw, factors = run.flow_line(constraint)
-    own_mw = idle_mw + factors @ unmitigated.output_mw
-    if size_mw is not None and abs(abs(own_mw) - size_mw) <= _NEAR_MW:
-        return own_mw
-    low_mw, high_mw = idle_mw + np.array(unmitigated.mw_range(factors)) + [-_NEAR_MW, _NEAR_MW]
-    if size_mw is None:
-        return 0.0 if max(low_mw, -high_mw) <= _least_mw(run, constraint) else own_mw
-    for flow_mw in np.copysign(size_mw, [own_mw, -own_mw]):
-        if low_mw <= flow_mw <= high_mw:
-            return flow_mw
-    message = f"its loading is given as {size_mw:,.3f} MW, but with no mitigation it is {abs(own_mw):,.3f}"
-    faults.add("competitiveness", str(constraint), message)
-    return own_mw
 
 
 def check_verdicts(findings: Findings, listed: Rows, faults: Faults) -> None:

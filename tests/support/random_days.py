@@ -48,6 +48,21 @@ def random_day(seed, runs=6):
     return case, sced.load_rules(str(rng.choice(["ercot-2012"] * 3 + ["ercot-2025"] * 2 + ["textbook"])), changes)
 
 
+def with_other_methods(seed, case, rules):
+    """The day under another market's mitigation, and often with only some of its runs."""
+    rng = np.random.default_rng([seed, 3])
+    changes = {"mitigation": ["three-pivotal-supplier", "competitive-lmp", "conduct-and-impact"][seed % 3]}
+    changes |= {"conduct_threshold_percent": rng.choice([0, 30, 200]), "impact_threshold_percent": rng.choice([0, 20])}
+    changes |= {"tps_index_threshold": rng.choice([1, 1, 0.2])}
+    start, end = (case.times[at].isoformat() for at in sorted(rng.integers(0, len(case.times), 2)))
+    case = case.replace(
+        resources=case.resources.assign(owner=rng.choice(list("ABCDEFG"), len(case.resources))),
+        competitive_reference_bus=rng.choice([None, *case.buses.bus[:2]]),
+        **({"start": start, "end": end} if rng.random() < 0.4 else {}),
+    )
+    return case, sced.load_rules(rules, changes)
+
+
 def some(rng, share, values):
     """The values, with all but about a share of them blank."""
     return pd.Series(values).where(rng.random(len(values)) < share).to_numpy()
