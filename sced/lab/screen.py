@@ -9,7 +9,7 @@ import pandas as pd
 from sced.basics.errors import Notice
 from sced.basics.notebook import fields_html
 from sced.lab.market_power import ScreenedHour
-from sced.lab.screen_days import screened_case
+from sced.lab.screen_parts import screened_case
 from sced.lab.stress import stress_owners
 from sced.lab.workers import Spread
 from sced.model.rules import Rules

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import sced
-from sced.lab import screen_days
+from sced.lab import screen_parts
 from sced.report.screen_page import _heat_map
 from sced.terminal.screen_text import constraint_rows
 from tests.dispatch.test_competitiveness import pocket
@@ -79,12 +79,12 @@ def test_stress_ranks_owners_by_gain():
 
 
 def test_workers_change_nothing(monkeypatch):
-    runs = times("2012-07-31 21:00", 24, "15min")
-    case = series(runs, [120, 310, 50] * 8, sizes=[(60, {"ramp_up_mw_per_min": 1}), 40, 40, 40, 40, 40])
-    alone, here = sced.screen(case, workers=1), Mock(wraps=screen_days._next_hour)
-    monkeypatch.setattr(screen_days, "_next_hour", here)
+    runs = times("2012-07-31 10:00", 27, "20min")
+    case = series(runs, [120, 310, 50] * 9, sizes=[(60, {"ramp_up_mw_per_min": 1}), 40, 40, 40, 40, 40])
+    alone, here = sced.screen(case, workers=1), Mock(wraps=screen_parts._next_hour)
+    monkeypatch.setattr(screen_parts, "_next_hour", here)
     shared = sced.screen(case, workers=2)
-    assert here.call_count <= 2, "workers should screen at least four of the six hours"
+    assert here.call_count <= 2, "workers should screen at least seven of the nine hours"
     for table in ("owners", "hours", "positions", "constraints"):
         pd.testing.assert_frame_equal(getattr(alone, table), getattr(shared, table))
 
