@@ -94,6 +94,8 @@ def _read_parts(path: Path, findings: Findings) -> tuple[dict[str, Any], dict[st
     if path.is_dir():
         if not (path / "case.toml").exists():
             remedy = "Add one with format = 1, or start from `sced example`."
+            if (path / "run.json").exists():
+                remedy = "It holds a stored result. Give the case that the result was made from."
             raise InputError(Problem("this folder has no case.toml", remedy, str(path)))
         return (
             read_toml(path / "case.toml", findings),

@@ -1,5 +1,6 @@
 """The scenarios that a study is given, each with its name."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -41,6 +42,16 @@ def _simulations(
             yield simulation.rules.name, simulation
 
 
+def _distinct(names: Sequence[str]) -> list[str]:
+    """Without a `start` or `end` that all share. It would widen every column, and a notice gives it."""
+    for key in ("start", "end") if len(names) > 1 else ():
+        found = {match and match[0] for match in (re.search(rf"(?<=[( ]){key}=[^,)]*", name) for name in names)}
+        if len(found) == 1 and (shared := found.pop()):
+            pattern = ", {0}|{0}, | [(]{0}[)]".format(re.escape(shared))
+            names = [re.sub(pattern, "", name, count=1) for name in names]
+    return numbered(list(names))
+
+
 def scenarios_of(
     cases: CaseLike | Sequence[CaseLike], rules: Variant | Sequence[Variant], overrides: Mapping[str, Any] | None
 ) -> dict[str, Simulation]:
@@ -53,7 +64,7 @@ def scenarios_of(
         names = [name_with_changes(simulation.case.name, overrides or {}) for _, simulation in pairs]
     else:
         names = [f"{simulation.case.name}, {rule_set}" for rule_set, simulation in pairs]
-    return dict(zip(numbered(names), (simulation for _, simulation in pairs), strict=True))
+    return dict(zip(_distinct(names), (simulation for _, simulation in pairs), strict=True))
 
 
 def scenarios_or_results(
@@ -83,4 +94,4 @@ def scenarios_or_results(
     cases, rule_sets, scenarios = zip(*named, strict=True)
     both = [f"{case}, {rule_set}" for case, rule_set, _ in named]
     names = rule_sets if len(set(cases)) == 1 else cases if len(set(rule_sets)) == 1 else both
-    return dict(zip(numbered(list(names)), scenarios, strict=True))
+    return dict(zip(_distinct(names), scenarios, strict=True))

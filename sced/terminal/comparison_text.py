@@ -144,6 +144,8 @@ def _design_findings(comparison: Comparison) -> list[str]:
         )
     if summary.hours.round(6).nunique() > 1:
         findings.append("The scenarios cover different lengths of time. Each figure is a mean over its own.")
+    elif len({tuple(own.hour) for _, own in comparison.hours.dropna(subset="hour").groupby("scenario")}) > 1:
+        findings.append("The scenarios cover different hours, so part of each change may come from that.")
     return findings
 
 

@@ -51,3 +51,13 @@ def test_one_run_of_a_result_compares_with_another():
     comparison = sced.compare([result.at("19:00"), result.at("19:30")])
     assert comparison.summary.load_payment.tolist() == near(result.summary.load_payment[[0, 6]].tolist())
     assert "nothing to compare" in problems(sced.compare, result)
+
+
+def test_names_show_only_the_times_that_differ_and_other_hours_are_pointed_out(cli):
+    shared = sced.compare("texas_day", ["none", "two-step"], overrides={"fip": 5, "start": "17:00", "end": "17:00"})
+    assert shared.summary.scenario.tolist() == ["none (fip=5)", "two-step (fip=5)"]
+    for folder, time in (("night", "03:00"), ("peak", "17:00")):
+        cli("run", "texas_day", "--from", time, "--to", time, "--out", folder)
+    out = cli("compare", "night", "peak").out
+    assert "(start=03:00, end=03:00)" in out and "cover different hours" in out
+    assert "holds a stored result" in cli("screen", "night").err
