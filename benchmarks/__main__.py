@@ -1,4 +1,4 @@
-"""python -m benchmarks [speed] [days] [scale] [markets] [grids]: print the tables of the docs, by default all."""
+"""python -m benchmarks [speed] [days] [workers] [scale] [markets] [grids]: print these tables of the docs, or all."""
 
 import logging
 import os
@@ -8,7 +8,7 @@ import warnings
 from importlib import import_module
 from importlib.metadata import distributions
 
-PARTS = ("speed", "days", "scale", "markets", "grids")
+PARTS = ("speed", "days", "workers", "scale", "markets", "grids")
 _PACKAGES = {"highspy", "numpy", "pandas", "pyomo", "gridx-egret", "pypower", "pandapower", "pypsa"}
 
 if __name__ == "__main__":

@@ -41,13 +41,18 @@ print(time.perf_counter() - start)
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
-        archive = subprocess.run(["git", "archive", RELEASE], cwd=_ROOT, check=True, capture_output=True).stdout
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(scratch / RELEASE, filter="data")
+        release_in(scratch)
         command("import", "study", matpower_file(GRID), scratch / "study")
         command("import", "study", matpower_file(GRID), scratch / "reserves", "--reserves")
         print_table(("A day of 288 runs", "Seconds", f"{RELEASE}, energy only", "Times as long"), _days(scratch))
         _beside_clarabel(scratch / "reserves")
+
+
+def release_in(scratch: Path) -> Path:
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=_ROOT, check=True, capture_output=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(scratch / RELEASE, filter="data")
+    return scratch / RELEASE
 
 
 def _day_seconds(source: Path, case: object, repeats: int) -> float:
