@@ -23,7 +23,7 @@ UNITS = {
 _WHOLE = ("verdicts", "hours", "zone_hours")
 
 
-def record_keys(case: Case, wanted: Sequence[str]) -> list[str]:
+def record_keys(case: Case, wanted: Sequence[str], new_owners: Sequence[str]) -> list[str]:
     """The keys with each `*` spelled out. One that names nothing in the case is an InputError."""
     if not wanted:
         return []
@@ -33,7 +33,7 @@ def record_keys(case: Case, wanted: Sequence[str]) -> list[str]:
         "shadow_price": (*case.branches.branch, *case.interfaces.interface, *case.constraint_limits.constraint),
         "base_point": resources.resource,
         "mcpc": SERVICES,
-        "profit": resources.owner.fillna(resources.qse).fillna(resources.resource),
+        "profit": (*resources.owner.fillna(resources.qse).fillna(resources.resource), *new_owners),
     }
     known = dict.fromkeys([*_WHOLE, *(f"{kind}.{name}" for kind, own in names.items() for name in own)])
     keys = []

@@ -14,6 +14,7 @@ import pandas as pd
 
 from sced.basics import input_limits
 from sced.basics.errors import InputError, Problem, quoted, suggest
+from sced.dispatch.late_start import window_notices
 from sced.dispatch.options import Options
 from sced.io.rule_files import name_with_changes
 from sced.lab.accounts import FIRST_METRICS, LATER_METRICS, METRICS, accounts
@@ -51,12 +52,16 @@ class Sweep:
         overrides = {key: value for key, value in (overrides or {}).items() if key not in vary}
         self._case, base = prepare(case, rules, overrides)
         _check(self._case, vary)
+        self.notices = [] if {"start", "end"} & set(vary) else window_notices(self._case)
         self.scenarios: list[Values] = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
         # Rule files are read here, so that workers need none of the user's files.
         fields = rule_changes(overrides)
         named = {str(name): rules_for(self._case.settings, name, fields) for name in vary.get("rules", [])}
-        keys = record_keys(self._case, record)
+        owners = [str(name) for key in vary if key.endswith((".owner", ".qse")) for name in vary[key] if name]
+        keys = record_keys(self._case, record, owners)
         self._tasks = [Task(named.get(str(values.get("rules")), base), values, keys) for values in self.scenarios]
+        if "verdicts" in keys:
+            _require_a_test(self._tasks, vary)
         self._rule_sets = [name_with_changes(task.rules.name, dict(self._case.changes)) for task in self._tasks]
         self._bench, self.runs_each = Bench([Scenario(self._case, base, Options())]), max(len(self._case.times), 1)
         self._out, self._journal = out, None
@@ -139,6 +144,14 @@ def _check(case: Case, vary: Mapping[str, Sequence[Any]]) -> None:
     if problems or not vary:
         raise InputError(*problems or [Problem("there is nothing to vary", "Give --vary KEY=V1,V2.")])
     input_limits.require_at_most(math.prod(map(len, vary.values())), input_limits.SCENARIOS, "scenarios")
+
+
+def _require_a_test(tasks: list[Task], vary: Mapping[str, Sequence[Any]]) -> None:
+    """Counts of zero would read as a market with no market power."""
+    varied = {"competitiveness_test", "mitigation"} & set(vary)
+    if not varied and not any(task.rules.tests_constraints for task in tasks):
+        message = "these rules test no constraint, so there are no verdicts to record"
+        raise InputError(Problem(message, "Add --set competitiveness_test=true."))
 
 
 def run_scenario(bench: Bench, task: Task) -> dict[str, Any]:

@@ -10,6 +10,7 @@ import sced
 from sced.io.rule_files import parse_value_lists
 from sced.lab import sweep as sweeping
 from sced.lab.workers import outcomes
+from sced.report.sweep_loads import load_cost_parts
 from tests.support.build import near, problems
 
 VARY = {"fip": [3, 4, 5], "limit.IMPORT": [400, 600], "rules": ["none", "ercot-2012"], "load_scale": [1, 0.9]}
@@ -138,3 +139,19 @@ def test_zones_and_hours_add_up_to_the_whole():
     row = sced.sweep(case, {"fip": [3]}, record=["hours"]).iloc[0]
     zones, hours = row.filter(like="load_cost.LZ_"), row.filter(like="load_cost@")
     assert (len(zones), zones.sum(), hours.tolist()) == (4, near(row.load_cost, 1e-3), near([row.load_cost], 1e-3))
+
+
+def test_a_new_owner_can_be_recorded_and_verdicts_need_a_test():
+    """PEAKER_2 makes 50 MW at $65, and each costs 11.25 x $4 + $4."""
+    vary = {"resources.PEAKER_2.owner": ["RIVAL"]}
+    assert sced.sweep("load_pocket", vary, record=["profit.*"])["profit.RIVAL"][0] == near(50 * (65 - 49))
+    assert "no verdicts to record" in problems(sced.sweep, "load_pocket", vary, record=["verdicts"])
+
+
+def test_the_report_draws_zones_and_hours_as_changes():
+    costs = {"load_cost.N": [100, 90, None], "load_cost.S": [50, 75, None], "load_cost.N@2012-11-04T00:00-05:00": 1}
+    costs |= {"load_cost@2012-11-04T00:00-05:00": [7, 9, None], "load_cost@2012-11-04T02:00-06:00": [8, 5, None]}
+    table = pd.DataFrame({"fip": [3, 4, 5], "load_payment": 0, "error": ["", "", "failed"]} | costs)
+    zones, hours = (chart["data"] for chart in load_cost_parts(table).values())
+    assert {bar["name"]: bar["x"] for bar in zones} == {"N": [-10], "S": [25]}
+    assert [(line["name"], line["x"][1], line["y"]) for line in hours] == [("fip=4", "2012-11-04 02:00", [2, -3])]

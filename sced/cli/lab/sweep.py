@@ -14,6 +14,7 @@ from sced.cli.common import (
     SetOption,
     TableOption,
     fail,
+    show_notices,
     write_page,
 )
 from sced.cli.lab.common import SchedulerOption, WorkersOption
@@ -61,6 +62,7 @@ def sweep(
         out=out,
         record=record or [],
     )
+    show_notices(plan.notices)
     if plan.done:
         print(f"notice: resuming with {len(plan.done):,} of {len(plan.scenarios):,} scenarios done", file=sys.stderr)
     with progress("Runs", len(plan.scenarios) * plan.runs_each, len(plan.done) * plan.runs_each) as advance:
