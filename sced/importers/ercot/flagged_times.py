@@ -7,7 +7,7 @@ import pandas as pd
 from sced.basics.clock import CENTRAL, central_instant
 from sced.basics.errors import Findings, quoted
 from sced.tables import cells
-from sced.tables.cell_faults import cell_problem
+from sced.tables.cell_faults import cell_problem, report_rows
 from sced.tables.schema import Column
 
 REPEATED_HOUR = Column("repeated_hour_flag", "flag", aliases=("repeat_hour_flag", "dst_flag"))
@@ -29,3 +29,12 @@ def flagged_times(table: pd.DataFrame, column: str, findings: Findings) -> pd.Se
             remedy = "Write it as 2012-07-31T17:05:00-05:00."
             findings.problems.append(cell_problem(table, row, column, f"{quoted(text)} {error}", remedy))
     return pd.Series(pd.to_datetime(instants, utc=True).tz_convert(CENTRAL).as_unit("us")[codes], table.index)
+
+
+def hours_ending(table: pd.DataFrame, findings: Findings) -> pd.Series:
+    """The column `hour_ending` as numbers from 1 to 24."""
+    hours = table.hour_ending.str.extract(r"^(\d\d?)(?::00){0,2}$")[0].astype(float)
+    message = "'{hour_ending}' is not an hour"
+    report_rows(table, ~hours.between(1, 24), "hour_ending", message, "Give 01:00 to 24:00.", findings)
+    findings.raise_problems()
+    return hours

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from sced.basics.errors import Findings, InputError, Notice, quoted, suggest
-from sced.importers.ercot.flagged_times import REPEATED_HOUR, flagged_times
+from sced.importers.ercot.flagged_times import REPEATED_HOUR, flagged_times, hours_ending
 from sced.importers.ercot.price_periods import MINUTES, quarter_hours
 from sced.io.result_files import RUN_FILE, load_result
 from sced.model.result import Result
@@ -120,7 +120,7 @@ def _timed(table: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     minutes: float | pd.Series = float("nan")
     if _DATE.name in table:
         minutes = MINUTES if _QUARTER.name in table else 60
-        hour = table[_HOUR.name] if _HOUR.name in table else _hours_ending(table, findings)
+        hour = table[_HOUR.name] if _HOUR.name in table else hours_ending(table, findings)
         since_midnight = pd.to_timedelta(60 * (hour - 1) + MINUTES * (table.get(_QUARTER.name, 1) - 1), "min")
         table = table.assign(time=(table.delivery_date + since_midnight).astype(str))
     start = flagged_times(table, next(column.name for column in _STARTS if column.name in table), findings)
@@ -137,14 +137,6 @@ def _lengths(table: pd.DataFrame, start: pd.Series, end: str) -> pd.Series:
     minutes = ((flagged_times(table, end, Findings()) - start).dt.total_seconds() / 60).round()
     has_offset = table[end].str.contains(r":\d\d.*[-+Z]", na=False) | end.endswith("utc")
     return minutes.where(has_offset, minutes.dropna().median())
-
-
-def _hours_ending(table: pd.DataFrame, findings: Findings) -> pd.Series:
-    hours = table.hour_ending.str.extract(r"^(\d\d?)(?::00){0,2}$")[0].astype(float)
-    message = "'{hour_ending}' is not an hour"
-    report_rows(table, ~hours.between(1, 24), _HOUR_ENDING.name, message, "Give 01:00 to 24:00.", findings)
-    findings.raise_problems()
-    return hours
 
 
 def _of_one_kind(table: pd.DataFrame, point: str, findings: Findings) -> pd.DataFrame:
