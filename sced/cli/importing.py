@@ -1,12 +1,14 @@
 """`import grid`, `import ercot`, `import study` and `replay`."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from sced.basics.errors import Notice
 from sced.basics.plain import printable
-from sced.cli.common import JsonOption, RulesOption, show_notices
+from sced.cli.common import JsonOption, ReportOption, RulesOption, show_notices, write_page
 
 if TYPE_CHECKING:
     from sced.model.case import Case
@@ -20,15 +22,27 @@ GridFile = Annotated[
         metavar="FILE", help="A grid from MATPOWER, PSS/E, PowerWorld, pandapower, PyPSA, Egret or PowerModels."
     ),
 ]
-DisclosureFile = Annotated[Path, typer.Argument(metavar="FILE", help="ERCOT's SCED disclosure: a file, zip or folder.")]
+ErcotFiles = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="FILE...", help="ERCOT's SCED disclosure and the day's other reports: files, zips or folders."
+    ),
+]
+FipOption = Annotated[float | None, typer.Option(metavar="PRICE", help="The Fuel Index Price, $/MMBtu. By default 3.")]
+DayOption = Annotated[str | None, typer.Option(metavar="DATE", help="Only this day's runs, such as 2026-07-08.")]
 NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder for the case.")]
+
+
+def _not_in_a_table(notices: Iterable[Notice]) -> list[Notice]:
+    """The table of ERCOT's reports says which are missing."""
+    return [notice for notice in notices if notice.kind != "missing"]
 
 
 def _save(case: "Case", folder: Path) -> None:
     from sced.io.case_files import save_case
 
     save_case(case, folder)
-    show_notices(case.notices)
+    show_notices(_not_in_a_table(case.notices))
     sizes = {"buses": len(case.buses) or 1, "branches": len(case.branches), "resources": len(case.resources)}
     sizes |= {"contingencies": case.contingencies.contingency.nunique(), "runs": len(case.times) or 1}
     print(printable(f"Wrote {folder}: " + ", ".join(f"{name} {count:,}" for name, count in sizes.items() if count)))
@@ -60,11 +74,18 @@ def grid(
 
 
 @importers.command()
-def ercot(file: DisclosureFile, folder: NewFolder) -> None:
-    """Write one run or a day of ERCOT's disclosure as a case on one bus."""
-    from sced.importers.ercot.day_case import import_ercot
+def ercot(files: ErcotFiles, folder: NewFolder, fip: FipOption = None, day: DayOption = None) -> None:
+    """Write ERCOT's reports of one run or of whole days as a case."""
+    from sced.importers.ercot.day import read_day
+    from sced.importers.ercot.day_case import imported
+    from sced.terminal.output import print_sections
+    from sced.terminal.replay_text import import_sections
 
-    _save(import_ercot(file), folder)
+    made = imported(read_day(files, day), fip)
+    case = made.case()
+    print_sections(*import_sections(made.reports, made.fits))
+    print()
+    _save(case, folder)
 
 
 @importers.command()
@@ -87,26 +108,30 @@ def study(
 
 @app.command()
 def replay(
-    file: DisclosureFile,
+    files: ErcotFiles,
     rules: RulesOption = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write runs.csv and resources.csv here.")] = None,
+    day: DayOption = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the comparison's tables here.")] = None,
+    report: ReportOption = None,
     as_json: JsonOption = False,
+    fip: FipOption = None,
 ) -> None:
     """Clear ERCOT's published runs again, and compare with ERCOT."""
-    from sced.importers.ercot.disclosure import read_disclosure
-    from sced.study.replay import replay_disclosure
+    from sced.importers.ercot.day import read_day
+    from sced.study.replay import replay_day
     from sced.tables.writing import write_tables
     from sced.terminal.output import print_json, print_sections, progress
-    from sced.terminal.study_text import replay_sections
+    from sced.terminal.replay_text import replay_sections
 
-    disclosure = read_disclosure(file)
-    with progress("Runs", disclosure.rows.interval.nunique()) as advance:
-        outcome = replay_disclosure(disclosure, rules, advance)
-    tables = {"runs": outcome.runs, "resources": outcome.resources}
+    reports = read_day(files, day)
+    with progress("Runs", len(reports.runs)) as advance:
+        outcome = replay_day(reports, rules, fip, advance)
     if out:
-        write_tables(out, "replay", tables)
-    show_notices(outcome.notices, "`sced import ercot` and `sced validate` list them all")
+        write_tables(out, "replay", outcome.tables)
+    write_page(outcome, report)
+    listed = outcome.notices if as_json else _not_in_a_table(outcome.notices)
+    show_notices(listed, "`sced import ercot` and `sced validate` list them all")
     if as_json:
-        print_json(tables)
+        print_json(outcome.tables)
     else:
         print_sections(*replay_sections(outcome))

@@ -17,16 +17,20 @@ from sced.pricing.scarcity import Scarcity
 from sced.report.document import Section, render, table_content
 from sced.report.figures import studies
 from sced.report.figures.theme import bars
+from sced.report.replay_page import replay_parts
 from sced.report.result_page import result_page
 from sced.report.screen_page import screen_page
+from sced.study.replay import Replay
 from sced.tables.writing import write_file
-from sced.terminal import comparison_text, pricing_text, stress_text, sweep_text
+from sced.terminal import comparison_text, pricing_text, replay_text, stress_text, sweep_text
 
 _RECORDED_SHOWN = 40
 
 
-def write_report(outcome: Result | Comparison | Screen | Stress | Scarcity | pd.DataFrame, path: str | Path) -> None:
-    """Write one offline HTML page on what `run`, `compare`, `screen`, `stress`, `scarcity` or `sweep` returned."""
+def write_report(
+    outcome: Result | Comparison | Screen | Stress | Scarcity | Replay | pd.DataFrame, path: str | Path
+) -> None:
+    """Write one offline HTML page on a result, or on what a study such as `compare`, `sweep` or `replay` returned."""
     if isinstance(outcome, Result):
         page = result_page(outcome)
     elif isinstance(outcome, Comparison):
@@ -37,6 +41,9 @@ def write_report(outcome: Result | Comparison | Screen | Stress | Scarcity | pd.
         page = _stress_page(outcome)
     elif isinstance(outcome, Scarcity):
         page = _scarcity_page(outcome)
+    elif isinstance(outcome, Replay):
+        findings = [f"{line}." for line in replay_text.replay_findings(outcome)]
+        page = _page("Replay of ERCOT's runs", findings, replay_parts(outcome), outcome.notices)
     elif "error" in outcome:
         page = _sweep_page(outcome)
     else:

@@ -63,6 +63,16 @@ class CurveStore:
         """A row of MW and price for each point."""
         return np.frombuffer(self._packed[number]).reshape(-1, 2)
 
+    def number(self, points: Floats) -> int:
+        """The number of this curve, which is added if it is new."""
+        return self._number(points.tobytes())
+
+    def end_prices(self) -> Floats:
+        """A row for each curve: its first price and its last, or NaN if it has no points."""
+        blank = np.full(2, np.nan).tobytes()
+        ends = b"".join(packed[8:16] + packed[-8:] if packed else blank for packed in self._packed)
+        return np.frombuffer(ends).reshape(-1, 2)
+
     def add(self, table: pd.DataFrame, columns: list[str], findings: Findings) -> Ints:
         """The number of each row's curve, from the typed columns that `CurveLayout.columns` named."""
         if len(columns) == 1:

@@ -1,102 +1,160 @@
-"""ERCOT's 60-day SCED disclosure as a case on one bus."""
+"""A day of ERCOT's reports as a case."""
 
+from dataclasses import dataclass
 from datetime import date
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sced.basics.errors import Notice
-from sced.importers.ercot.disclosure import Disclosure, read_disclosure
+from sced.basics.money import dollars
+from sced.importers.ercot.congestion import congestion_of
+from sced.importers.ercot.day import Day, Paths, read_day
+from sced.importers.ercot.disclosure import CHARGE
+from sced.importers.ercot.inventory import inventory, missing_notices
+from sced.importers.ercot.mitigation import revealed_limits
+from sced.importers.ercot.nodes import REFERENCE_BUS
+from sced.importers.ercot.reserves import efficiencies_percent, reserve_tables, with_awards_held
 from sced.io.rule_files import load_rules
 from sced.model.case import Case
-from sced.model.resource import STATUSES
+from sced.model.rules import Rules
+from sced.model.services import CAPABILITIES
 
-_BUS = "ERCOT"
 _FIP = 3.0
 _FIRST_YEAR_OF_LATER_RULES = 2015
 _LOWEST_SWCAP = 2000
-_STORAGE_FILE_FROM = date(2025, 12, 5)
-_CATEGORIES = {
-    "nuclear": ["NUC"],
-    "hydro": ["HYDRO"],
-    "coal": ["CLLIG"],
-    "combined_cycle": ["CCGT90", "CCLE90"],
-    "gas_steam": ["GSREH", "GSNONR", "GSSUP"],
-    "combustion_turbine": ["SCGT90", "SCLE90"],
-    "wind": ["WIND"],
-    "solar": ["PVGR"],
-    "storage": ["PWRSTR", "ESR"],
-}
-_TELEMETRY = ["status", "lsl_mw", "hsl_mw", "ldl_mw", "hdl_mw", "output_schedule_mw", "telemetered_mw"]
+_TELEMETRY = ["status", "lsl_mw", "hsl_mw", "ldl_mw", "hdl_mw", "output_schedule_mw", "telemetered_mw", *CHARGE]
 
 
-def import_ercot(path: str | Path) -> Case:
-    """Read one run or a whole day of the disclosure: submitted offers, telemetry and ERCOT's dispatch limits.
+@dataclass(frozen=True)
+class ImportedDay:
+    """What a case is made from, and the account of how it was made. It holds none of the reports' bulk."""
 
-    Demand is the sum of ERCOT's base points.
+    parts: dict[str, Any]
+    reports: pd.DataFrame
+    fits: pd.DataFrame
+
+    def case(self) -> Case:
+        return Case(**self.parts)
+
+
+def import_ercot(path: Paths, *, fip: float | None = None, day: date | str | None = None) -> Case:
+    """Read one run or whole days of ERCOT's reports. Demand is the sum of ERCOT's base points.
+
+    Args:
+        path: a file, zip or folder, or a list of them. It must hold the 60-day SCED disclosure.
+        fip: the Fuel Index Price in $/MMBtu, which sets the generic Mitigated Offer Cap.
+        day: only the runs of this day. Other days' prices still help to estimate shift factors.
     """
-    return disclosure_case(read_disclosure(Path(path)))
+    return imported(read_day(path, day), fip).case()
 
 
-def disclosure_case(disclosure: Disclosure) -> Case:
-    rows = disclosure.rows
-    status = rows.status.fillna("").str.upper()
-    known = status.isin(STATUSES) | status.str.startswith("ON")
-    # A unit of unknown status that ERCOT gave a base point is held where it is, as a unit on test is.
-    stand_in = np.where(rows.base_point_mw != 0, "ONTEST", "OUT")
-    rows = rows.assign(status=status.where(known, stand_in), lsl_mw=np.minimum(rows.lsl_mw, rows.hsl_mw))
+def rule_set_of(day: Day) -> str:
+    if day.co_optimised:
+        return "ercot-2026"
+    return "ercot-2025" if day.runs[0].year >= _FIRST_YEAR_OF_LATER_RULES else "ercot-2012"
+
+
+def imported(day: Day, fip: float | None, hold_awards: bool = False) -> ImportedDay:
+    rules, congestion, reports = load_rules(rule_set_of(day)), congestion_of(day), inventory(day)
+    reserves = reserve_tables(day, rules) if day.co_optimised and not hold_awards else {}
+    resources = _resources(day, congestion.bus, rules)
+    telemetry = _telemetry(day, resources, reserves.get("reserve_plan"), rules)
+    one_run = len(day.runs) == 1
+    if one_run:
+        resources = resources.drop(columns=["status", "lsl_mw", "hsl_mw"]).merge(telemetry.drop(columns="interval"))
+    loads = day.rows.groupby("interval", as_index=False).base_point_mw.sum().rename(columns={"base_point_mw": "mw"})
+    offers, swcap = _offers(day, one_run), _swcap(day, rules)
     notices = [
-        *disclosure.notices,
-        *_missing_half(disclosure),
-        Notice("import", disclosure.name, f"the file has no fuel price, so FIP is set to {_FIP:.2f}"),
-        *(
-            Notice("import", name, "its status is blank or unknown, so it is not dispatched")
-            for name in rows.resource[~known].unique()
-        ),
+        *day.notices,
+        *_assumptions(day, resources, fip),
+        *missing_notices(reports, len(day.runs)),
+        *congestion.notices,
     ]
-    first = rows.drop_duplicates("resource")
-    category = {code: name for name, codes in _CATEGORIES.items() for code in codes}
-    resources = first[["resource", "qse"]].assign(bus=_BUS, category=first.resource_type.map(category), owner=first.dme)
-    one_run = rows.interval.nunique() == 1
-    # Over several runs a resource stands as OUT, and is in service only in the runs that list it.
-    resources = resources.join(first[_TELEMETRY] if one_run else first[["lsl_mw", "hsl_mw"]].assign(status="OUT"))
-    loads = rows.groupby("interval", as_index=False).base_point_mw.sum().rename(columns={"base_point_mw": "mw"})
-    rules = "ercot-2025" if rows.interval.min().year >= _FIRST_YEAR_OF_LATER_RULES else "ercot-2012"
-    # Some proxy curve nearly always ends at the day's SWCAP.
-    curves = map(disclosure.curves.points, rows.step_1.unique())
-    highest = max((curve[-1, 1] for curve in curves if len(curve)), default=0)
-    return Case(
-        name=disclosure.name,
-        notices=notices,
-        rules=rules,
-        fip=_FIP,
-        swcap=np.ceil(highest) if highest >= _LOWEST_SWCAP else load_rules(rules).swcap,
-        resources=resources,
-        offers=_offers(disclosure, one_run),
-        loads=loads.assign(bus=_BUS),
-        telemetry=None if one_run else rows[["interval", "resource", *_TELEMETRY]],
+    if day.co_optimised:
+        notices += _capped_at_swcap([offers, *([reserves["reserve_offers"]] if reserves else [])], swcap)
+    parts = {
+        "name": day.name,
+        "notices": notices,
+        "rules": rule_set_of(day),
+        "fip": _FIP if fip is None else fip,
+        "swcap": swcap,
+        "resources": resources,
+        "offers": offers,
+        "loads": loads.assign(bus=REFERENCE_BUS),
+        "telemetry": None if one_run else telemetry,
+    }
+    if len(congestion.limits):
+        buses = pd.DataFrame({"bus": sorted({REFERENCE_BUS, *congestion.bus})})
+        parts |= {"buses": buses, "constraint_limits": congestion.limits, "shift_factors": congestion.factors}
+    return ImportedDay(parts | reserves, reports, congestion.fits)
+
+
+def _resources(day: Day, bus: pd.Series, rules: Rules) -> pd.DataFrame:
+    """A resource stands as OUT, and is in service only in the runs that list it."""
+    first = day.rows.drop_duplicates("resource")
+    table = first[["resource", "qse", "category", "lsl_mw", "hsl_mw"]].assign(
+        bus=first.resource.map(bus),
+        owner=first.dme,
+        status="OUT",
+        efficiency_percent=first.resource.map(efficiencies_percent(day.rows, rules)),
     )
+    return table.join(revealed_limits(day), on="resource")
 
 
-def _missing_half(disclosure: Disclosure) -> list[Notice]:
-    """Since co-optimisation began, generation and storage are in separate files."""
-    storage = disclosure.rows.resource_type.isin(_CATEGORIES["storage"])
-    if disclosure.rows.interval.max().date() < _STORAGE_FILE_FROM or (storage.any() and not storage.all()):
-        return []
-    absent = "generation" if storage.any() else "storage"
-    message = f"there is no {absent}, which has had its own file since {_STORAGE_FILE_FROM}. Give the whole zip"
-    return [Notice("import", disclosure.name, message)]
+def _telemetry(day: Day, resources: pd.DataFrame, plan: pd.DataFrame | None, rules: Rules) -> pd.DataFrame:
+    """In a run without a plan, ERCOT's awards are held."""
+    rows = day.rows[["interval", "resource", *_TELEMETRY, *(() if plan is None else CAPABILITIES)]]
+    if not day.co_optimised:
+        return rows
+    held = day.rows if plan is None else day.rows[~day.rows.interval.isin(plan.interval.unique())]
+    if held.empty:
+        return rows
+    held = with_awards_held(held, held.resource.map(resources.set_index("resource").efficiency_percent) / 100, rules)
+    return rows.assign(**{name: held[name].reindex(rows.index).fillna(rows[name]) for name in ("ldl_mw", "hdl_mw")})
 
 
-def _offers(disclosure: Disclosure, one_run: bool) -> pd.DataFrame:
+def _swcap(day: Day, rules: Rules) -> float:
+    """Some proxy curve nearly always ends at the day's SWCAP. Under co-optimisation one may end at VOLL."""
+    generation = day.rows.step_1[~day.rows.category.str.endswith("load")]
+    highest = np.nanmax(day.curves.end_prices()[generation.unique(), 1], initial=0)
+    return float(np.ceil(highest)) if highest >= _LOWEST_SWCAP and not day.co_optimised else rules.swcap
+
+
+def _capped_at_swcap(tables: list[pd.DataFrame], swcap: float) -> list[Notice]:
+    """Lower the prices in these tables to SWCAP: the day-ahead market's cap is higher, and its offers carry over."""
+    names = sorted({name for table in tables for name in table.resource[table.price > swcap].unique()})
+    for table in tables:
+        table["price"] = table.price.clip(upper=swcap)
+    message = f"its prices above SWCAP are lowered to {dollars(swcap)} ({len(names):,} resources have some)"
+    return [Notice("import", name, message) for name in names[:1]]
+
+
+def _assumptions(day: Day, resources: pd.DataFrame, fip: float | None) -> list[Notice]:
+    """What stands in for the figures that ERCOT does not publish."""
+    messages = [f"the file has no fuel price, so FIP is set to {_FIP:.2f}"] if fip is None else []
+    if day.constraints.interval.isin(day.runs).any() or resources.mitigated_offer_cap.count():
+        revealed = resources.mitigated_offer_cap.count()
+        generic = (resources.mitigated_offer_cap.isna() & ~resources.category.str.endswith(("load", "storage"))).sum()
+        messages.append(
+            f"heat rates are not public. Step-2 curves reveal the Mitigated Offer Cap of {revealed:,} resources, "
+            f"which is their mitigated_offer_cap. The other {generic:,} generators get the generic cap, from FIP"
+        )
+    storage = day.rows.category == "storage"
+    if day.co_optimised and storage.any() and not day.rows.soc_mwh.count():
+        messages.append("the storage file has no state of charge, so no charge limits a battery")
+    return [Notice("import", day.name, message) for message in messages]
+
+
+def _offers(day: Day, one_run: bool) -> pd.DataFrame:
     """Each submitted curve, from the run in which it appears until the resource's next curve."""
-    spells = disclosure.rows[["resource", "interval", "submitted"]].sort_values("interval", kind="stable")
+    spells = day.rows[["resource", "interval", "submitted"]].sort_values("interval", kind="stable")
     spells = spells[spells.submitted != spells.groupby("resource").submitted.shift()].rename(
         columns={"interval": "start"}
     )
     spells["end"] = spells.groupby("resource").start.shift(-1)
-    curves = [disclosure.curves.points(number) for number in spells.submitted]
+    curves = [day.curves.points(number) for number in spells.submitted]
     points = np.concatenate(curves)
     offers = spells.iloc[np.repeat(np.arange(len(spells)), [len(curve) for curve in curves])]
     return offers[["resource"] if one_run else ["resource", "start", "end"]].assign(mw=points[:, 0], price=points[:, 1])

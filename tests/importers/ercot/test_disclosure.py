@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import sced
-from sced.importers.ercot.disclosure import read_disclosure
+from sced.importers.ercot.day import read_day
 from sced.tables import delimited
 from tests.support.build import near, problems
 
@@ -39,7 +39,7 @@ def listed(write):
 
 
 def read(path):
-    disclosure = read_disclosure(path)
+    disclosure = read_day(path)
     rows = disclosure.rows.sort_values("resource")
     assert rows[["interval", "qse", "dme"]].drop_duplicates().to_numpy().tolist() == [[TIME, "Q", "FIRM"]]
     for kind, expected in (("step_1", CURVES), ("step_2", [[], [], []]), ("submitted", CURVES)):
@@ -85,12 +85,12 @@ def test_the_zip_with_storage_and_stray_members(tmp_path):
     assert read(tmp_path / "day.zip").endswith("empty.csv, guide.pdf, load.csv, notes.txt")
     replay = sced.replay(tmp_path / "day.zip")
     assert (replay.runs.price[0], replay.runs.within_1_mw[0]) == near((50, 3))
-    assert "no storage" not in str(replay.notices)
+    assert "storage (" not in str(replay.notices)
 
 
 def test_generation_without_its_storage_gets_a_notice(tmp_path):
     RAW.head(2).to_csv(tmp_path / "gen.csv")
-    assert "there is no storage" in str(sced.import_ercot(tmp_path / "gen.csv").notices)
+    assert "batteries set no price" in str(sced.import_ercot(tmp_path / "gen.csv").notices)
 
 
 def test_downloads_that_overlap(tmp_path):
