@@ -107,14 +107,18 @@ def report(
     awards: AwardsOption = None,
 ) -> None:
     """Write a case's result, or a stored one, as one offline HTML page."""
+    from sced.io.rule_files import parse_overrides
     from sced.report.result_page import result_page
+    from sced.report.sources import between
     from sced.simulation.results import result_of
     from sced.simulation.timeline import Simulation
     from sced.tables.writing import write_file
     from sced.terminal.output import progress
     from sced.terminal.run_text import result_notices
 
-    result = _stored(case, stored_case, awards, changed=bool(rules or assignments))
+    changes = parse_overrides(assignments or [])
+    start, end = (str(changes.pop(key)) if key in changes else None for key in ("start", "end"))
+    result = _stored(case, stored_case, awards, changed=bool(rules or changes))
     if result is None:
         simulation, runs = Simulation(*prepared(case, rules, assignments)), []
         with progress("Runs", simulation.run_count) as advance:
@@ -122,6 +126,8 @@ def report(
                 runs.append(run)
                 advance(1)
         result = result_of(simulation, runs)
+    else:
+        result = between(result, start, end)
     write_file(out, result_page(result, interval).encode())
     show_notices(result_notices(result), "the report lists them")
     print(printable(f"Wrote {out}"))

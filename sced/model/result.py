@@ -1,6 +1,6 @@
 """The result of a case's runs: a set of tables."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import Literal
@@ -106,6 +106,28 @@ class Result:
             omitted=self._omitted,
             states=lambda: islice(self.states(), number, number + 1),
         )
+
+    def only(self, numbers: Sequence[int]) -> "Result":
+        """Some runs, by their positions in order. Of a table that is still in its file, only their rows are kept."""
+        times, wanted = self.summary.interval.iloc[list(numbers)], set(numbers)
+
+        def own_rows(name: str) -> pd.DataFrame:
+            return pd.concat([piece[piece.interval.isin(times)] for piece in self.in_pieces(name)], ignore_index=True)
+
+        return Result(
+            self._origin,
+            own_rows,
+            self.case,
+            omitted=tuple(name for name in self._omitted if not self.has_table(name)),
+            states=lambda: (line for number, line in enumerate(self.states()) if number in wanted),
+        )
+
+    def single_runs(self, numbers: Sequence[int]) -> list["Result"]:
+        """Each of these runs as a result of its own, with one reading of each table for them all."""
+        if len(self.summary) == 1:
+            return [self]
+        some = self if self._one_run else self.only(numbers)
+        return [some.at(time) for time in self.summary.interval.iloc[list(numbers)]]
 
     def has_table(self, name: str) -> bool:
         return name in vars(self) or name not in self._omitted

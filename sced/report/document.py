@@ -5,7 +5,7 @@ import gzip
 import json
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import jinja2
 import pandas as pd
@@ -29,6 +29,8 @@ class Section(NamedTuple):
     chosen: int = 0
     off_scale: bool = False
     """Whether the figure has prices beyond its axis, which a check box brings into view."""
+    width: Literal["whole", "wide", "half", "narrow"] = "whole"
+    """In a wide window two halves share a row, as do a wide and a narrow section."""
 
 
 class RunPicker(NamedTuple):

@@ -3,7 +3,7 @@
 from sced.basics.money import dollars, number
 from sced.model.result import Result, constraint_labels
 from sced.terminal.adder_text import adder_sentences
-from sced.terminal.competitiveness_text import CompetitivenessOutline
+from sced.terminal.competitiveness_text import CompetitivenessOutline, listed
 
 
 def run_findings(run: Result) -> list[str]:
@@ -38,7 +38,9 @@ def run_findings(run: Result) -> list[str]:
             if len(binding)
             else "No constraint binds, and mitigation moves no resource."
         )
-    return findings + adder_sentences(run.summary) + _warnings(run)
+    if summary.uncapped_lambda > summary.system_lambda:
+        findings.append(f"Prices are capped at VOLL. Uncapped, lambda is {dollars(summary.uncapped_lambda)}/MWh.")
+    return findings + _reserves(run) + adder_sentences(run.summary) + _warnings(run)
 
 
 def series_findings(result: Result, test: CompetitivenessOutline) -> list[str]:
@@ -56,9 +58,31 @@ def series_findings(result: Result, test: CompetitivenessOutline) -> list[str]:
     if len(binding):
         findings.append(f"{binding.index[0]} binds most often, in {binding.iloc[0]:,} runs.")
     findings += [f"{sentence}." for sentence in test.sentences(result.rules)]
-    mitigated = result.base_points[result.base_points.mitigated]
-    findings.append(f"Mitigation moves some resource in {mitigated.interval.nunique():,} of the runs.")
-    return findings + adder_sentences(runs) + _warnings(result)
+    moved = result.base_points.interval[result.base_points.mitigated].nunique()
+    findings.append(f"Mitigation moves {f'some resource in {moved:,} of the runs' if moved else 'no resource'}.")
+    return findings + _reserves(result) + adder_sentences(runs) + _warnings(result)
+
+
+def _reserves(result: Result) -> list[str]:
+    prices, runs = result.reserve_prices, result.summary
+    if prices.empty:
+        return []
+    dearest, short = prices.loc[prices.mcpc.round(4).idxmax()], prices[prices.awarded_mw < prices.plan_mw - 0.005]
+    if len(runs) == 1:
+        paid, when, often = f"{dollars(runs.reserve_payment.iloc[0], 0)}/h", "", ""
+    else:
+        paid, when = dollars(runs.minutes / 60 @ runs.reserve_payment, 0), f" on {dearest.interval:%Y-%m-%d %H:%M}"
+        often = f" in {short.interval.nunique():,} of the runs"
+    sentences = [
+        f"Reserves are paid {paid}. The highest MCPC is {dollars(dearest.mcpc)}/MW, for {dearest.service}{when}."
+    ]
+    return sentences + [f"Less than the plan is bought of {listed(short.service.unique())}{often}."] * bool(len(short))
+
+
+def left_out(result: Result) -> list[str]:
+    """What the page cannot show of a result that was stored with --omit."""
+    missing = [name for name in ("curves", "flows") if not result.has_table(name)]
+    return [f"The result was stored without its {listed(missing)}, so they are not shown."] * bool(missing)
 
 
 def _warnings(result: Result) -> list[str]:

@@ -39,6 +39,16 @@ class State:
     eecp_minutes: float = 0.0
     margin: PeakerNetMargin | None = None
 
+    def margin_on(self, day: date, starting_pnm: float, rules: Rules) -> PeakerNetMargin:
+        return (self.margin or PeakerNetMargin.starting(day, starting_pnm, rules)).on(day)
+
+
+def with_voll(rules: Rules, margin: PeakerNetMargin, day: date) -> Rules:
+    """The rules with the day's VOLL, which is lower while the low cap is in force."""
+    if margin.at_lcap(day, rules) and rules.low_voll != "none":
+        return rules.model_copy(update={"voll": min(rules.voll, rules.low_voll)})
+    return rules
+
 
 @dataclass(frozen=True)
 class SettledRun:
@@ -119,11 +129,9 @@ class Simulation:
         starting_pnm, day = self.case.settings.starting_pnm, conditions.time.date() if conditions.time else None
         if starting_pnm is None or day is None:
             return state, rules_on(day, self.rules)
-        margin = (state.margin or PeakerNetMargin.starting(day, starting_pnm, self.rules)).on(day)
+        margin = state.margin_on(day, starting_pnm, self.rules)
         rules = with_swcap(self.rules, margin.swcap(day, self._fips(day)[1], self.rules))
-        if margin.at_lcap(day, self.rules) and rules.low_voll != "none":
-            rules = rules.model_copy(update={"voll": min(rules.voll, rules.low_voll)})
-        return replace(state, margin=margin), rules
+        return replace(state, margin=margin), with_voll(rules, margin, day)
 
     def _fips(self, day: date) -> tuple[float, float]:
         """The FIP of a day and of the day before."""

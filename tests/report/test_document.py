@@ -2,6 +2,7 @@
 
 import shutil
 from contextlib import contextmanager
+from itertools import combinations
 
 import pandas as pd
 import pytest
@@ -9,6 +10,15 @@ import pytest
 import sced
 from tests.support.build import ROOT, near, times
 
+# Each table that scrolls sideways, and each visible piece of text that reaches outside its figure.
+CUT_OFF = """() => [
+  ...[...document.querySelectorAll(".scroller")].filter((table) => table.scrollWidth > table.clientWidth),
+  ...[...document.querySelectorAll(".content text")].filter((text) => {
+    const [box, edge] = [text, text.closest(".content")].map((part) => part.getBoundingClientRect());
+    const past = Math.max(edge.left - box.left, box.right - edge.right, edge.top - box.top, box.bottom - edge.bottom);
+    return box.width && past > 1 && getComputedStyle(text).visibility === "visible";
+  }),
+].map((part) => `${part.closest("section").id}: ${part.textContent.slice(0, 40)}`)"""
 HOSTILE = "<script>window.ran=1</script><img src=x>"
 
 
@@ -24,7 +34,7 @@ def browser():
 
 @contextmanager
 def opened(browser, file, width=1280):
-    """Fails on any console message or request, and on a page wider than its window."""
+    """Fails on any console message or request, on a page wider than its window, and on anything cut off."""
     page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
     page.on("console", lambda message: faults.append(message.text))
     page.on("pageerror", faults.append)
@@ -33,6 +43,7 @@ def opened(browser, file, width=1280):
     page.wait_for_selector("body[data-shown]")
     yield page
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.evaluate(CUT_OFF) == []
     assert page.evaluate("[...document.querySelectorAll('.content')].every(place => place.childNodes.length)")
     assert (faults, page.evaluate("window.ran")) == ([], None)
     page.close()
@@ -73,6 +84,39 @@ def test_controls_work_and_names_stay_text(browser, tmp_path, width):
         for first in ("OLD_STEAM", "COAL"):
             page.click("#base-points th:nth-child(3) button")
             assert page.inner_text("#base-points td") == first
+
+
+@pytest.fixture(scope="module")
+def texas_page(tmp_path_factory):
+    file = tmp_path_factory.mktemp("report") / "texas.html"
+    sced.write_report(sced.run("texas", "ercot-2026"), file)
+    return file
+
+
+@pytest.mark.parametrize("width", [1280, 400])
+def test_the_map_fills_its_place_and_shadow_prices_are_in_view(browser, texas_page, width):
+    with opened(browser, texas_page, width) as page:
+        assert page.locator("#network .scatterlayer").bounding_box()["width"] > 0.44 * width
+        assert page.locator("#network .shapelayer path").count() == 0
+        assert "lost in a binding contingency" in page.locator("#network .legend").text_content()
+        price = page.locator("#constraints td[data-header^='Shadow price']").first.bounding_box()
+        assert 0 < price["x"] < width - price["width"]
+        labels = [note.bounding_box() for note in page.locator("#network .annotation:visible").all()]
+        assert len(labels) > 8
+        for one, other in combinations(labels, 2):
+            sides = (("x", "width"), ("y", "height"))
+            assert any(one[at] + one[size] <= other[at] or other[at] + other[size] <= one[at] for at, size in sides)
+
+
+def test_a_service_that_only_some_runs_buy(browser, tmp_path):
+    plan = pd.DataFrame({"interval": ["2026-08-05 19:05"], "service": "ecrs", "mw": 20})
+    sced.write_report(sced.run(sced.load_case("battery").replace(reserve_plan=plan)), tmp_path / "page.html")
+    with opened(browser, tmp_path / "page.html") as page:
+        assert plotted(page, "reserve-prices", "plot.data[0].y.slice(0, 3)") == [None, 5, None]
+        for run, bought in ((1, True), (2, False), (1, True)):
+            page.select_option("#run", index=run)
+            page.wait_for_selector(f"body[data-shown='{run}']")
+            assert ("20.0 MW at $5.00" if bought else "None in this run.") in page.text_content("#demand .content")
 
 
 def test_a_series_has_a_way_to_pick_the_run(browser, cli, tmp_path):

@@ -20,7 +20,7 @@ BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW = (
     "#CC79A7",
     "#F0E442",
 )
-INK, GREY = "#1d2630", "#8b96a1"
+INK, GREY, MAP_GROUND = "#1d2630", "#8b96a1", "#f8fafc"
 SERIES = [BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, YELLOW]
 DASHES = ["solid", "dash", "dot", "dashdot"]
 _AXIS = {
@@ -68,6 +68,10 @@ def line(
         "y": values(y),
         "line": {"color": color, "dash": dash, "width": width},
     }
+
+
+def area(name: str, x: list[Any], y: Iterable[float], color: str, stack: str = "above") -> dict[str, Any]:
+    return line(name, x, y, color, width=0) | {"stackgroup": stack, "fillcolor": color}
 
 
 def markers(name: str, x: list[Any], y: list[Any], marker: dict[str, Any]) -> dict[str, Any]:

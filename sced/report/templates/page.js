@@ -2,7 +2,8 @@
 "use strict";
 
 const FIRST_ROWS = 100;
-const NARROW_PIXELS = 600;
+const LONG_TEXT = 24;
+const NARROW_PIXELS = 480;
 
 async function unpack(script, shared) {
   const bytes = Uint8Array.from(atob(script.textContent), (letter) => letter.charCodeAt(0));
@@ -13,6 +14,12 @@ async function unpack(script, shared) {
 
 function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+// A table that is too wide for its place shows each row as a card, so that no column is cut off.
+function fitTable(scroller) {
+  scroller.classList.remove("cards");
+  scroller.classList.toggle("cards", scroller.scrollWidth > scroller.clientWidth);
 }
 
 function drawTable(place, table, view = { column: null, sign: 1, limit: FIRST_ROWS }) {
@@ -33,9 +40,7 @@ function drawTable(place, table, view = { column: null, sign: 1, limit: FIRST_RO
     const cell = add(head, "th", { className: classes[column], scope: "col" });
     if (column === view.column) cell.ariaSort = view.sign > 0 ? "ascending" : "descending";
     add(cell, "button", { type: "button", textContent: header }).onclick = () => {
-      const across = scroller.scrollLeft;
       drawTable(place, table, { ...view, column, sign: column === view.column ? -view.sign : 1 });
-      place.firstChild.scrollLeft = across;
       place.querySelectorAll("th button")[column].focus({ preventScroll: true });
     };
   });
@@ -47,9 +52,11 @@ function drawTable(place, table, view = { column: null, sign: 1, limit: FIRST_RO
     const line = add(body, "tr");
     table.columns.forEach((values, column) => {
       const textContent = values[row] === null ? "" : formats[column](values[row]);
-      add(line, "td", { className: classes[column], textContent });
+      const className = textContent.length > LONG_TEXT ? "long" : classes[column];
+      add(line, "td", { className, textContent }).dataset.header = table.headers[column];
     });
   }
+  fitTable(scroller);
   if (rows.length > view.limit) {
     const textContent = `Show all ${rows.length.toLocaleString("en-US")} rows`;
     add(place, "button", { type: "button", className: "more", textContent }).onclick = () =>
@@ -57,17 +64,44 @@ function drawTable(place, table, view = { column: null, sign: 1, limit: FIRST_RO
   }
 }
 
-function drawFigure(place, figure, template, wholeRange) {
+// The map's labels come in order of importance. A spare one gives way to those before it, the buses and the edge.
+function thinLabels(place) {
+  if (!place.layout.annotations?.some((note) => note.name === "spare")) return;
+  const frame = place.getBoundingClientRect();
+  const taken = [...place.querySelectorAll(".scatterlayer .trace:last-child .point")].map((bus) => {
+    const { x, y, width, height } = bus.getBoundingClientRect();
+    return new DOMRect(x + width / 2, y + height / 2, 0, 0);
+  });
+  for (const note of place.querySelectorAll(".annotation")) {
+    const box = note.getBoundingClientRect();
+    const covers = (other) =>
+      Math.max(box.left - other.right, other.left - box.right, box.top - other.bottom, other.top - box.bottom) < 1;
+    const spare = place.layout.annotations[note.dataset.index].name === "spare";
+    const hidden = spare && (taken.some(covers) || box.left < frame.left || box.right > frame.right);
+    note.style.visibility = hidden ? "hidden" : "";
+    if (!hidden) taken.push(box);
+  }
+}
+
+async function drawFigure(place, figure, template, wholeRange) {
   const layout = { ...structuredClone(figure.layout), template };
   if (wholeRange) layout.yaxis.autorange = true;
   if (place.clientWidth < NARROW_PIXELS) {
     layout.font = { size: 11 };
-    if (layout.yaxis.scaleanchor) layout.height = Math.min(layout.height, 380);
-    // There is room to label the flows on only a few lines. The rest show on a touch.
-    const others = layout.annotations?.filter((note) => note.name !== "flow");
-    if (layout.annotations?.length - others?.length > 3) layout.annotations = others;
+    // Plotly does not wrap an axis's title.
+    const title = layout.xaxis?.title;
+    if (title?.text) title.text = title.text.replace(/(?=.{25})(.{1,24}) /g, "$1<br>");
   }
-  return Plotly.react(place, figure.data, layout, { responsive: true, displayModeBar: false });
+  if (layout.yaxis?.scaleanchor) {
+    const [across, up] = [layout.xaxis, layout.yaxis].map(({ range }) => range[1] - range[0]);
+    const { l, r, t, b } = layout.margin;
+    layout.height = Math.min(layout.height, Math.round(((place.clientWidth - l - r) * up) / across) + t + b);
+  }
+  if (!place.data) place.replaceChildren();
+  await Plotly.react(place, figure.data, layout, { responsive: true, displayModeBar: false });
+  place.removeAllListeners("plotly_afterplot");
+  place.on("plotly_afterplot", () => thinLabels(place));
+  thinLabels(place);
 }
 
 async function start() {
@@ -83,6 +117,7 @@ async function start() {
     const place = section.querySelector(".content");
     if (content.columns) return drawTable(place, content);
     if (content.data) return drawFigure(place, content, page.template, section.querySelector("input")?.checked);
+    Plotly.purge(place);
     place.textContent = content.text;
   }
 
@@ -97,6 +132,7 @@ async function start() {
 
   const sections = [...document.querySelectorAll("section")];
   for (const section of sections) section.querySelector(".controls").onchange = () => draw(section);
+  addEventListener("resize", () => document.querySelectorAll(".scroller").forEach(fitTable));
   if (picker) {
     picker.onchange = () => showRun(sections.filter((section) => section.id in run));
     for (const [id, step] of [["earlier", -1], ["later", 1]]) {
