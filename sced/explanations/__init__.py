@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from sced.basics.errors import InputError, Problem, require_known
+from sced.dispatch.late_start import window_notices
 from sced.explanations.bus import BusExplanation, explain_bus
 from sced.explanations.constraint import ConstraintExplanation, constraint_key, explain_constraint
 from sced.explanations.resource import ResourceExplanation, explain_resource
 from sced.explanations.service import ServiceExplanation, explain_service
 from sced.explanations.stored import stored_run
-from sced.importers.stored_case import is_result
+from sced.importers.stored_case import case_of, is_result
 from sced.io.result_files import load_result
 from sced.model.result import Result
 from sced.running import CaseLike, RulesLike, prepare, run_at
@@ -45,14 +46,17 @@ def explain(
             raise InputError(
                 Problem("a result is explained as it was run", "To change anything, give its case instead.")
             )
-        settled = stored_run(load_result(case) if isinstance(case, str | Path) else case, interval)
+        result = load_result(case) if isinstance(case, str | Path) else case
+        as_run = case_of(result)
+        settled = stored_run(result, as_run, interval)
     else:
         simulation = Simulation(*prepare(case, rules, overrides))
         if kind in ("bus", "resource"):
             names = simulation.grid.network.buses if kind == "bus" else simulation.case.resources.resource
             require_known(str(name), names.tolist(), kind)
-        settled = run_at(simulation, interval)
-    return explain_in(settled, kind, str(name))
+        as_run, settled = simulation.case, run_at(simulation, interval)
+    explanation = explain_in(settled, kind, str(name))
+    return replace(explanation, notices=list(dict.fromkeys([*window_notices(as_run), *explanation.notices])))
 
 
 def explain_in(settled: SettledRun, kind: str, name: str) -> Explanation:

@@ -138,6 +138,22 @@ class Seller:
         return float(-margin @ change_mw), {PRODUCTS[at]: by_product[at] for at in np.flatnonzero(by_product.round(4))}
 
 
+def system_limit_sentences(run: Run, service: int) -> list[str]:
+    """One for each system limit that keeps out offers cheaper than the MCPC of the run's service at this position."""
+    market, final = run.fleet.reserves, run.steps.final
+    assert market is not None
+    assert market.reserves is not None
+    cheaper = (market.reserves.service == service) & (market.offers.price < final.mcpc[service] - _SAME_PRICE)
+    left = cheaper & (final.award_mw < market.offers.mw - _SAME_MW)
+    return [
+        f"Cheaper offers are left, because {_LIMITS[limits.name]}, {number(limits.high_mw[row])} MW, is reached (3.16)."
+        for limits in market.reserves.limits
+        for row in np.flatnonzero(limits.resource == SYSTEM)
+        if (weights := limits.weights[[row]].toarray()[0])[left].any()
+        and weights @ final.award_mw > limits.high_mw[row] - _SAME_MW
+    ]
+
+
 def awards_table(rows: list[tuple]) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=["service", "award_mw", "offer_price", "mcpc", "held_by"])
     return table.astype(dict.fromkeys(["award_mw", "offer_price", "mcpc"], float))

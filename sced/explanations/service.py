@@ -10,6 +10,7 @@ from sced.basics.errors import InputError, Notice, Problem, require_known
 from sced.basics.money import dollars, number
 from sced.dispatch.consecutive import Run
 from sced.explanations.adders import service_adder_reasons
+from sced.explanations.awards import system_limit_sentences
 from sced.explanations.moves import moves_for, with_reached_only
 from sced.model.curve_set import CurveSet
 from sced.model.services import PRODUCTS, service_of
@@ -39,6 +40,7 @@ class ServiceExplanation:
     price_of_one_more_mw: float
     price_of_one_less_mw: float
     providers: list[str]
+    system_limits: list[str]
     deployment_adder: float
     adder_reasons: list[str]
     settled_price: float
@@ -73,6 +75,7 @@ def explain_service(settled: SettledRun, product: str) -> ServiceExplanation:
         price_of_one_more_mw=float(more.cost.sum()),
         price_of_one_less_mw=float(-less.cost.sum()),
         providers=_providers(run, more, own),
+        system_limits=system_limit_sentences(run, at),
         deployment_adder=float(settled.adders.mcpc[at]),
         adder_reasons=service_adder_reasons(settled, at),
         settled_price=float(settled.mcpc[at]),

@@ -6,7 +6,7 @@ from itertools import islice
 import pandas as pd
 
 from sced.basics.errors import InputError, Notice, Problem
-from sced.importers.stored_case import case_of
+from sced.model.case import Case
 from sced.model.result import Result
 from sced.model.run_times import run_number
 from sced.simulation.results import result_of
@@ -21,12 +21,12 @@ _COMPARED = {
 }
 
 
-def stored_run(result: Result, interval: object) -> SettledRun:
+def stored_run(result: Result, case: Case, interval: object) -> SettledRun:
     """The run at `interval`, or the first. It is an error for its prices to differ from the stored ones."""
     if used := result.origin.user_code:
         message = f"the result was made with your own {' and '.join(used)} function, which it does not keep"
         raise InputError(Problem(message, "Only a result of the built-in rules can be explained."))
-    simulation = Simulation(case_of(result), result.rules)
+    simulation = Simulation(case, result.rules)
     times = result.summary.interval.dropna().tolist()
     number = 0 if interval is None else run_number(times, interval)
     stored, state = result.at(times[number] if times else None), state_before(result, number)

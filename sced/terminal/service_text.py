@@ -48,6 +48,7 @@ def _closing(service: ServiceExplanation) -> list[str]:
             f"{'The plan is not met. ' * short}{'The rest of that' if sentences else 'One more'} MW is not to be had "
             "for less than its value on the demand curve, so that curve sets the price (4.4.12)."
         )
+    sentences += service.system_limits
     if abs(service.price_of_one_more_mw - service.price_of_one_less_mw) > CENT:
         sentences.append(
             f"The awards are on the edge of a step: one MW more costs {dollars(service.price_of_one_more_mw)}, but "

@@ -100,3 +100,18 @@ def test_a_capped_lmp():
     found = sced.explain(market({"A": (100, 30)}, 120, {"rrs": 10}), bus="A")
     assert (found.lmp, found.uncapped_lmp, found.price_of_one_more_mw) == near((5000, 11052.01, 11052.01), 1e-4)
     assert "the higher of 5,000.00 and 11,052.01 - 6,052.01 is $5,000.00" in said(found)
+
+
+def test_a_system_limit_is_named_where_it_keeps_cheaper_offers_out():
+    """At this scale FFR and UFR may hold the lesser of 60% of 40 MW and 40 - 13.77 MW."""
+
+    def case(price):
+        units = {"A": (200, 30), "L": (50, 40, {"category": "load", "telemetered_mw": 50})}
+        return market(units, 80, {"rrs": 40}, f"L,rrs_ufr,50,{price},|A,rrs,90,9,")
+
+    small = {"overrides": {"reserve_scale": 0.01}}
+    assert "the system's limit on FFR and UFR, 24.00 MW, is reached" in said(
+        sced.explain(case(1), service="rrs", **small)
+    )
+    assert "24.00 1.00 9.00 the system's limit on FFR and UFR" in said(sced.explain(case(1), resource="L", **small))
+    assert sced.explain(case(12), service="rrs", **small).system_limits == []

@@ -48,3 +48,10 @@ def test_what_is_refused(cli, solves):
     prices = Path("out/reserve_prices.csv")
     prices.write_text(prices.read_text().replace(",29", ",28"))
     assert "does not give the prices" in cli("explain", "out", *ASKED, "--case", "moved").err
+
+
+def test_a_later_run_of_a_window_says_what_state_it_started_from(cli):
+    said = cli("explain", "battery", "--from", "19:15", *ASKED).err
+    assert said.count("Storage starts from the latest charge that the case gives") == 1
+    late = sced.run("battery", overrides={"start": "19:15"})
+    assert [notice.kind for notice in sced.explain(late, bus="ERCOT", interval="19:35").notices] == ["window"]
