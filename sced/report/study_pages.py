@@ -20,6 +20,7 @@ from sced.report.figures.theme import bars
 from sced.report.replay_page import replay_parts
 from sced.report.result_page import result_page
 from sced.report.screen_page import screen_page
+from sced.report.sources import ResultLike
 from sced.study.replay import Replay
 from sced.tables.writing import write_file
 from sced.terminal import comparison_text, pricing_text, replay_text, stress_text, sweep_text
@@ -28,10 +29,10 @@ _RECORDED_SHOWN = 40
 
 
 def write_report(
-    outcome: Result | Comparison | Screen | Stress | Scarcity | Replay | pd.DataFrame, path: str | Path
+    outcome: ResultLike | Comparison | Screen | Stress | Scarcity | Replay | pd.DataFrame, path: str | Path
 ) -> None:
     """Write one offline HTML page on a result, or on what a study such as `compare`, `sweep` or `replay` returned."""
-    if isinstance(outcome, Result):
+    if isinstance(outcome, Result | str | Path):
         page = result_page(outcome)
     elif isinstance(outcome, Comparison):
         page = _comparison_page(outcome)

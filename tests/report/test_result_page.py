@@ -105,7 +105,9 @@ def test_a_stored_result_gives_the_same_page_with_nothing_solved(cli, monkeypatc
     cli("run", "contingency", "--out", "bare", "--omit", "curves", "--omit", "flows")
     fresh = unpacked(result_page(sced.run("battery")))
     monkeypatch.delattr(ConsecutiveRuns, "dispatch")
-    assert unpacked(result_page(sced.load_result("out"))) == fresh
+    for source in ("out", sced.load_result("out")):
+        sced.write_report(source, "a.html")
+        assert unpacked(Path("a.html").read_text("utf-8")) == fresh
     assert sced.plot_dispatch("out").data[0].y[0] == 200
 
     assert (
