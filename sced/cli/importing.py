@@ -97,13 +97,19 @@ def study(
     reserves: Annotated[
         bool, typer.Option("--reserves", help="Add batteries, reserve offers and a plan, under ercot-2026.")
     ] = False,
+    realistic: Annotated[
+        bool, typer.Option("--realistic", help="Add combined cycles, and wind and sun that change by hour and day.")
+    ] = False,
 ) -> None:
     """Build a made-up, congested market study on a grid file."""
     from sced.importers.synthetic import build_study
     from sced.importers.synthetic_reserves import with_reserves
+    from sced.importers.synthetic_trial import trial_notices
 
-    case = build_study(file, days=days, seed=seed)
-    _save(with_reserves(case, seed) if reserves else case, folder)
+    case = build_study(file, days=days, seed=seed, realistic=realistic)
+    case = with_reserves(case, seed) if reserves else case
+    _save(case, folder)
+    show_notices(trial_notices(case))
 
 
 @app.command()

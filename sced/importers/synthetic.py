@@ -1,5 +1,6 @@
 """A made-up but realistic market study on a public grid: for benchmarks, and for trying rules at scale."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from sced.basics.clock import CENTRAL
 from sced.grid.constraints import Grid
 from sced.grid.loaded_grid import LoadedGrid
 from sced.importers.grids.to_case import import_grid
+from sced.importers.synthetic_weather import GAS_COSTS, LEAST_SHARE, PEAK_SHARE, weather_telemetry, with_gas_kinds
 from sced.io.rule_files import load_rules
 from sced.model.case import Case
 from sced.model.network import Network
@@ -30,11 +32,15 @@ _RAMP_SHARE = 0.03
 _TROUGH_SHARE = 0.66
 
 
-def build_study(path: str | Path, *, days: int = 1, seed: int = 0) -> Case:
-    """Seeded offers, owners and a load shape on the file's grid, with N-1 limits that bind at the peak."""
-    rng, weather_rng = np.random.default_rng(seed).spawn(2)
+def build_study(path: str | Path, *, days: int = 1, seed: int = 0, realistic: bool = False) -> Case:
+    """Seeded offers, owners and a load shape on the file's grid, with N-1 limits that bind at the peak.
+
+    A realistic study also has kinds of gas plant, and wind and sun that change.
+    """
+    rng, weather_rng, realistic_rng = np.random.default_rng(seed).spawn(3)
     case = import_grid(path, n_1=True, emergency_factor=_EMERGENCY_FACTOR)
-    resources, offers, heat_rates = _market(case.resources, rng)
+    fleet = with_gas_kinds(case.resources, realistic_rng) if realistic else case.resources
+    resources, offers, heat_rates = _market(fleet, _COSTS | GAS_COSTS if realistic else _COSTS, rng)
     buses = case.buses.assign(hub=("HB_" + case.buses.zone).where(case.buses.kv >= _COMPETITIVE_FROM_KV))
     case = case.replace(
         rules="ercot-2012", fip=_FIP, buses=buses, resources=resources, offers=offers, heat_rates=heat_rates
@@ -53,10 +59,25 @@ def build_study(path: str | Path, *, days: int = 1, seed: int = 0) -> Case:
         "mw": np.outer(share, zone_mw).ravel().round(1),
     }
     loads = pd.concat([case.loads[["bus", "mw"]], pd.DataFrame(shaped)], ignore_index=True)
-    return case.replace(name="study", branches=_congested(case, rng), loads=loads)
+    if not realistic:
+        return case.replace(name="study", branches=_congested(case, case.resources.hsl_mw.to_numpy(), rng), loads=loads)
+    at_peak = case.replace(resources=case.resources.assign(hsl_mw=_hsl_mw(case, PEAK_SHARE)))
+    return case.replace(
+        name="study",
+        branches=_congested(at_peak, _hsl_mw(case, LEAST_SHARE), rng),
+        loads=loads,
+        telemetry=weather_telemetry(case, times, realistic_rng),
+    )
 
 
-def _market(resources: pd.DataFrame, rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+def _hsl_mw(case: Case, share: Mapping[str, float]) -> Floats:
+    """With some categories at a share of their capacity."""
+    return case.resources.hsl_mw.to_numpy() * [share.get(category, 1.0) for category in case.resources.category]
+
+
+def _market(
+    resources: pd.DataFrame, costs: Mapping[str, tuple[int, int]], rng: np.random.Generator
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """Ten-point sloped offers a little above cost, but for some gas units' that are far above it."""
     count, gas = len(resources), ~resources.category.isin(list(_COSTS))
     renewable = resources.category.isin(["wind", "solar"])
@@ -74,7 +95,7 @@ def _market(resources: pd.DataFrame, rng: np.random.Generator) -> tuple[pd.DataF
     resources = resources.assign(
         ramp_down_mw_per_min=resources.ramp_up_mw_per_min, output_schedule_mw=resources.lsl_mw.mask(offering)
     )
-    first = rng.uniform(*np.array([_COSTS.get(category, _GAS_COST) for category in resources.category]).T)
+    first = rng.uniform(*np.array([costs.get(category, _GAS_COST) for category in resources.category]).T)
     cost = first[:, None] + abs(first)[:, None] * rng.uniform(0.01, 0.05, (count, _POINTS)).cumsum(axis=1)
     markup = np.where(
         gas & (rng.random(count) < _HIGH_OFFER_SHARE), rng.uniform(4, 20, count), rng.uniform(1, 1.08, count)
@@ -95,21 +116,20 @@ def _market(resources: pd.DataFrame, rng: np.random.Generator) -> tuple[pd.DataF
     )
 
 
-def _congested(case: Case, rng: np.random.Generator) -> pd.DataFrame:
+def _congested(case: Case, sure_mw: Floats, rng: np.random.Generator) -> pd.DataFrame:
     """Branches with some limits cut below their flows in the cheapest peak dispatch, and competitive marks.
 
-    No limit is left below its flow when every unit is equally loaded, so that the limits can be met.
+    No limit is left below its flow when every unit is equally loaded within its `sure_mw`, so that they can be met.
     """
     network = Network.of(case)
     grid = Grid(network, network.bus_positions(case.resources.bus))
     cheapest = next(Simulation(case, load_rules(case.settings.rules), grid=grid).runs()).run
     fleet, safe_mw = cheapest.fleet, np.zeros(network.branch_count)
+    range_mw = sure_mw.clip(fleet.ldl_mw, fleet.hdl_mw) - fleet.ldl_mw
     for share in (_TROUGH_SHARE, 1.0):
         loaded = LoadedGrid(grid, share * cheapest.grid.load_mw, fleet.on_line)
-        loading = (loaded.demand_mw.sum() - fleet.ldl_mw.sum()) / max((fleet.hdl_mw - fleet.ldl_mw).sum(), 1)
-        safe_mw = np.maximum(
-            safe_mw, _needed_limits_mw(loaded, fleet.ldl_mw + np.clip(loading, 0, 1) * (fleet.hdl_mw - fleet.ldl_mw))
-        )
+        loading = (loaded.demand_mw.sum() - fleet.ldl_mw.sum()) / max(range_mw.sum(), 1)
+        safe_mw = np.maximum(safe_mw, _needed_limits_mw(loaded, fleet.ldl_mw + np.clip(loading, 0, 1) * range_mw))
     cheapest_mw = _needed_limits_mw(cheapest.grid, cheapest.steps.reference.output_mw)
     limit_mw = np.maximum(network.limit_mw, 1.02 * safe_mw)
     candidates = np.flatnonzero((cheapest_mw > 1.15 * safe_mw) & (safe_mw > 0))
