@@ -32,7 +32,7 @@ class Circuit:
         # One bus in each island has its angle fixed, in place of a balance that the others imply.
         self.first_of_island = np.isin(range(self.bus_count), np.unique(self.island, return_index=True)[1])
         self._balanced = 1.0 * ~self.first_of_island
-        if case.branches.empty and len(case.constraint_limits):
+        if case.branches.empty and len(case.constraint_limits) + len(case.shift_factors):
             # Shift factors stand in for the branches, which join every bus.
             self.island_count, self.island = 1, np.zeros(self.bus_count, int)
             self.first_of_island = np.arange(self.bus_count) == 0

@@ -5,13 +5,13 @@ import pytest
 
 import sced
 from tests.dispatch.test_competitiveness import pocket
-from tests.support.build import case_of, lmps, near, problems, times
+from tests.support.build import case_of, lmps, near, problems, solved, times
 
 TPS, COMPETITIVE = "three-pivotal-supplier", "competitive-lmp"
 
 
 def outcome(case, method=TPS, rules=None, **overrides):
-    result = sced.run(case, rules, overrides={"mitigation": method} | overrides)
+    result = solved(case, rules, overrides={"mitigation": method} | overrides)
     return result.competitiveness.iloc[0], set(result.flags.resource), lmps(result)["B"]
 
 
@@ -70,7 +70,7 @@ def test_a_mark_overrides_the_verdict(method, sizes, mark, price):
 def test_a_verdict_lasts_one_run():
     runs = times("2012-07-31 10:00", 3)
     telemetry = pd.DataFrame({"interval": runs[1], "resource": ["U3", "U4"], "status": "OUT"})
-    result = sced.run(pocket([50] * 5, telemetry=telemetry, intervals=runs.to_frame(name="interval")), TPS)
+    result = solved(pocket([50] * 5, telemetry=telemetry, intervals=runs.to_frame(name="interval")), TPS)
     assert result.lmps.query("bus == 'B'").lmp.tolist() == near([500, 42, 500])
 
 
@@ -101,7 +101,7 @@ def test_a_constraint_given_as_shift_factors(method, price):
 def test_with_reserves_co_optimised(method, price):
     """U0 sells 10 MW of RRS and runs 20 of its 50 MW, so the award does not hold it back."""
     case = pocket([50], reserve_plan="service,mw|rrs,10", reserve_offers="resource,service,mw,price|U0,rrs,10,3")
-    result = sced.run(case, "ercot-2026", overrides={"mitigation": method, "reserve_scale": 0.01})
+    result = solved(case, "ercot-2026", overrides={"mitigation": method, "reserve_scale": 0.01})
     assert (lmps(result)["B"], result.reserve_awards.award_mw.sum()) == near((price, 10))
 
 
@@ -114,7 +114,7 @@ def test_percentage_thresholds(field, percent, price):
     case = pocket([50])
     case = case.replace(offers=case.offers.replace({"price": {500: 84}}))
     changes = {"conduct_threshold": 0, "impact_threshold": 0, f"{field}_threshold": 100}
-    result = sced.run(case, "conduct-and-impact", overrides=changes | {f"{field}_threshold_percent": percent})
+    result = solved(case, "conduct-and-impact", overrides=changes | {f"{field}_threshold_percent": percent})
     assert lmps(result)["B"] == near(price)
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 import sced
-from tests.support.build import case_of, near, notices, times
+from tests.support.build import case_of, near, notices, solved, times
 
 ORDC, DEPLOYMENT = {"ordc": True}, {"deployment_adder": True}
 # The price is 20 + 0.1 x its MW.
@@ -17,7 +17,7 @@ def one_run(units, load_mw, parts=None, **interval):
 
 
 def summary(case, overrides, rules="ercot-2025"):
-    return sced.run(case, rules, overrides=overrides).summary.iloc[0]
+    return solved(case, rules, overrides=overrides).summary.iloc[0]
 
 
 @pytest.mark.parametrize(
@@ -57,13 +57,13 @@ def test_shortfall_is_taken_from_reserves():
 
 
 def test_a_small_grid_is_told_to_scale():
-    assert "--set reserve_scale=0.006" in notices(sced.run(one_run(G, 100), overrides=ORDC))
+    assert "--set reserve_scale=0.006" in notices(solved(one_run(G, 100), overrides=ORDC))
 
 
 def test_adders_reach_settlement_the_margin_and_the_lab_but_not_the_lmp():
     parts = {"buses": "bus,hub|A,H", "starting_pnm": 0}
     case = one_run(G, 300, parts, on_line_reserve_mw=7000, off_line_reserve_mw=9000, deployed_load_mw=50)
-    result = sced.run(case, "ercot-2025", overrides=ORDC | DEPLOYMENT)
+    result = solved(case, "ercot-2025", overrides=ORDC | DEPLOYMENT)
     row = result.summary.iloc[0]
     assert (result.lmps.lmp[0], row.ordc_adder, row.deployment_adder) == near((50, 10, 5))
     assert result.settlement_prices.price.tolist() == near([65] * 3)
@@ -99,7 +99,7 @@ def test_the_adder_is_never_negative():
 
 def test_the_adders_stop_at_voll_and_name_a_penalty():
     case = one_run(G, 300, on_line_reserve_mw=7000, off_line_reserve_mw=9000, deployed_load_mw=400)
-    result = sced.run(case, "ercot-2025", overrides=ORDC | DEPLOYMENT)
+    result = solved(case, "ercot-2025", overrides=ORDC | DEPLOYMENT)
     assert result.summary.deployment_adder[0] == near(5000 - 50 - 10)
     assert "deployment adder: with the deployments undone a penalty" in notices(result)
 
@@ -107,7 +107,7 @@ def test_the_adders_stop_at_voll_and_name_a_penalty():
 def test_the_pricing_run_leaves_later_runs_alone():
     slow = {"G": ("A", 500, (20, 70), {"telemetered_mw": 240, "ramp_up_mw_per_min": 2})}
     loads = pd.DataFrame({"interval": times("2025-08-01", 3), "bus": "A", "mw": [300, 320, 340]})
-    plain, added = (sced.run(case_of(slow | RUC, loads=loads), overrides=on) for on in ({}, DEPLOYMENT))
+    plain, added = (solved(case_of(slow | RUC, loads=loads), overrides=on) for on in ({}, DEPLOYMENT))
     pd.testing.assert_frame_equal(plain.base_points, added.base_points)
 
 
@@ -118,7 +118,7 @@ def test_each_mcpc_has_an_adder():
         "reserve_demand": "service,mw,price|reg_up,0,1000|reg_up,20,1000",
         "reserve_offers": "resource,service,mw,price|R,reg_up,30,260|G,reg_up,30,300",
     }
-    result = sced.run(one_run(G | RUC, 300, parts), "ercot-2026")
+    result = solved(one_run(G | RUC, 300, parts), "ercot-2026")
     assert result.reserve_prices[["mcpc", "deployment_adder"]].iloc[0].tolist() == near([260, 40])
     assert result.summary[["deployment_adder", "reserve_payment"]].iloc[0].tolist() == near([6, 20 * 300])
 
@@ -126,7 +126,7 @@ def test_each_mcpc_has_an_adder():
 @pytest.mark.parametrize(("deployed_mw", "price"), [(100, 100), (400, 3001)])
 def test_the_higher_of_an_administrative_price_and_the_adders(deployed_mw, price):
     case = one_run(G, 300, non_spin_deployed=True, deployed_load_mw=deployed_mw)
-    result = sced.run(case, overrides=DEPLOYMENT | {"administrative_prices": True})
+    result = solved(case, overrides=DEPLOYMENT | {"administrative_prices": True})
     assert (result.lmps.adjusted_lmp[0], result.settlement_prices.price[0]) == near((100, price))
 
 

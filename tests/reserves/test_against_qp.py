@@ -6,7 +6,7 @@ import pytest
 
 import sced
 from tests.support import reserve_qp
-from tests.support.build import lmps, near, outside
+from tests.support.build import lmps, near, outside, solved
 from tests.support.random_reserves import OVERRIDES, SCALE, random_reserve_case
 
 
@@ -17,7 +17,7 @@ def by_service(result, column):
 @pytest.mark.parametrize("engine", ["highs", "pyomo"])
 def test_the_reference_example(engine):
     folder = outside("examples/co_optimised")
-    result = sced.run(folder, engine=engine)
+    result = solved(folder, engine=engine)
     expected = pd.read_csv(folder / "expected" / "lmps.csv", index_col="bus")
     for column in expected:
         assert lmps(result, column) == near(expected[column].to_dict(), 0.01)
