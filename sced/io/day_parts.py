@@ -47,6 +47,8 @@ class PackedBatch(NamedTuple):
     tables: dict[str, Packed]
     """Pickled."""
     files: dict[str, Packed]
+    state_lines: list[str]
+    """Empty where there is a Peaker Net Margin, which a worker can only guess."""
 
 
 def _packed(content: bytes) -> Packed:
@@ -66,5 +68,6 @@ def solve_day(job: Job, task: tuple[State, range]) -> dict[int, PackedBatch]:
             states=[batch[0].before, *(settled.state for settled in batch)],
             tables={name: _packed(pickle.dumps(getattr(result, name))) for name in wanted.tables},
             files={name: _packed(table_file(getattr(result, name), wanted.parquet)) for name in wanted.files},
+            state_lines=list(result.states()) if wanted.files and not batch[-1].state.margin else [],
         )
     return batches

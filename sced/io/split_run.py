@@ -134,5 +134,8 @@ def _unpacked(simulation: Simulation, packed: PackedBatch, states: list[State]) 
             return rows.assign(pnm=[state.margin.pnm for state in states[1:] if state.margin])
         return rows
 
-    result = Result(lambda: simulation.origin, table, simulation.case, states=lambda: map(state_line, states[:-1]))
+    def lines() -> Iterator[str]:
+        yield from packed.state_lines or map(state_line, states[:-1])
+
+    result = Result(lambda: simulation.origin, table, simulation.case, states=lines)
     return Batch(result, states[-1], {name: file.unpacked() for name, file in packed.files.items()})
