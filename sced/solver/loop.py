@@ -20,6 +20,8 @@ from sced.solver.warm_start import earlier_answer, expected_prices, first_blocks
 
 ON_CURVE = 1e-4
 _ROUNDS = 200
+_DECIMALS = 9
+"""The finish leaves noise beyond these, which would show a price of 60 as 59.99999999999."""
 _FEW_ROWS = 8
 _NEAR_SHARE_OF_MCPC = 0.1
 
@@ -106,12 +108,12 @@ def _priced(problem: DispatchProblem, form: StandardForm, optimum: Answer, keys:
 
 def _proved(problem: DispatchProblem, form: StandardForm, awards: Awards, answer: Answer, keys: Ints) -> Dispatch:
     """The dispatch, once every unit is shown to lie on its curve at its price."""
-    duals, resources, worst = answer.duals, problem.supply.count, form.off_curve(answer)
+    duals, resources, worst = answer.duals.round(_DECIMALS), problem.supply.count, form.off_curve(answer)
     if not worst <= ON_CURVE + 10 * form.price_tolerance(duals):
         raise SolverError(f"the dispatch did not converge: a price is ${worst:g} from its curve")
     without_noise = np.where(abs(duals) > form.price_tolerance(duals), duals, 0.0)
     side_price, shadow_price = np.split(without_noise[form.islands.stop :], [len(problem.side_rows.penalty)])
-    output_mw = answer.mw[:resources]
+    output_mw = answer.mw[:resources].round(_DECIMALS).clip(problem.supply.low_mw, problem.supply.high_mw)
     factors, idle_mw = problem.grid.rows(keys)
     flow_mw = factors @ output_mw + idle_mw
     kept = problem.grid.grid.excess_mw(keys, flow_mw) >= -2 * AT_CORNER_MW
