@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from sced.basics.errors import InputError, Problem, nearest, require_known
-from sced.checker import check_result
 from sced.dispatch.mitigation_methods import METHODS, MitigationFunction
 from sced.dispatch.options import Options
 from sced.importers.loading import load_case
@@ -128,6 +127,8 @@ def verify(case: CaseLike, result: Result | str | Path) -> pd.DataFrame:
 
     Returns a row for each fault: none if the result holds. Its `attrs["unchecked"]` lists what could not be checked.
     """
+    from sced.checker import check_result
+
     verification = check_result(
         prepare(case, "textbook")[0], result if isinstance(result, Result) else load_result(result)
     )

@@ -34,7 +34,7 @@ def test_bad_input_exits_2_with_every_problem_and_writes_nothing(cli):
         ("run load_pocket --set swcap=750 --strict --out results", "PEAKER_2"),
         ("run sasm", "no case.toml"),
         ("verify pjm5 nowhere", "not a result folder"),
-        ("explain pjm5", "either a bus or a resource"),
+        ("explain pjm5", "Give one bus, resource, service or constraint"),
         ("explain pjm5 --bus Z", "unknown bus"),
         ("curves pjm5 --resource ALTO", "Did you mean 'ALTA'?"),
         ("example pjm6", "Did you mean 'pjm5'?"),
