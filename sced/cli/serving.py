@@ -25,9 +25,9 @@ def serve(
     import webbrowser
 
     from sced.explorer.server import listening
-    from sced.importers.loading import load_case
+    from sced.running import prepare
 
-    server = listening(load_case(case) if case else None, port)
+    server = listening(prepare(case)[0] if case else None, port)
     address = f"http://{server.effective_host}:{server.effective_port}/"
     print(f"The explorer is at {address}\nPress Ctrl+C to stop it.", flush=True)
     if not no_browser:

@@ -7,8 +7,8 @@ from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
 from sced.basics.errors import InputError, Problem, require_known
-from sced.dispatch.mitigation_methods import METHODS
 from sced.io.rule_files import BUILT_IN, parse_value
+from sced.model.changes import SCALES
 
 _MOST_EDITS = 1000
 
@@ -47,8 +47,11 @@ class Address:
         return replace(self, **view)
 
     def with_edits(self, edits: Mapping[str, str | None]) -> "Address":
-        """A key that is set again keeps its place, and None takes one out."""
-        merged = dict(self.edits) | dict(edits)
+        """None takes a key out. One that is set again goes last, so that what is set is what is then shown.
+
+        But a scale keeps its place, or it would suddenly scale the edits that were made after it.
+        """
+        merged = {key: text for key, text in self.edits if key not in edits or key in SCALES} | dict(edits)
         return replace(self, edits=tuple((key, text) for key, text in merged.items() if text is not None))
 
     def overrides(self) -> dict[str, Any]:
@@ -58,7 +61,7 @@ class Address:
         overrides = {key: parse_value(text) for key, text in self.edits}
         if "rules" in overrides:
             overrides["rules"] = str(overrides["rules"])
-            require_known(overrides["rules"], [*BUILT_IN, *METHODS], "rule set")
+            require_known(overrides["rules"], BUILT_IN, "rule set")
         for key in overrides.keys() & {"start", "end", *_VIEW}:
             raise InputError(Problem("this is not an edit", "Pick the case and the run at the top of the page.", key))
         return overrides

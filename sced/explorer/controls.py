@@ -17,18 +17,27 @@ _SLIDER_STEPS = 60
 _SLIDER_REACH = 2.5
 
 
-def _slider(key: str, label: str, value: float | None, *, start: float | None, usual: float = 0) -> Control:
-    """Its range follows the starting case, so that it stays still under the hand. None is a blank."""
-    top = _SLIDER_REACH * (abs(start or 0) or usual or 100)
+def _span(top: float) -> Control:
+    """From zero to about `top`, in round steps."""
     decade = 10.0 ** math.floor(math.log10(top / _SLIDER_STEPS))
     step = next(decade * size for size in (1, 2, 5, 10) if decade * size * _SLIDER_STEPS >= top * 0.999)
-    span = {"min": 0, "max": round(step * math.ceil(top / step), 9), "step": round(step, 9)}
-    shown = None if value is None else round(value, 6)
+    return {"min": 0, "max": round(step * math.ceil(top / step), 9), "step": round(step, 9)}
+
+
+def _slider(key: str, label: str, value: float | None, *, start: float | None, usual: float = 0) -> Control:
+    """Its range follows the starting case, so that it stays still under the hand. None is a blank."""
+    span = _span(_SLIDER_REACH * (abs(start or 0) or usual or 100))
+    shown = None if value is None else round(value, 3)
     return {"kind": "slider", "key": key, "label": printable(label), "value": shown, "start": start} | span
 
 
 def _above_zero(slider: Control) -> Control:
     return slider | {"min": slider["step"]}
+
+
+def _under(market: Market, scale: str, slider: Control) -> Control:
+    """The page takes an edit back when its slider returns to `start`. Under a scale, that value is an edit too."""
+    return slider | {"start": None} if scale in dict(market.address.edits) else slider
 
 
 def _switch(key: str, label: str, on: bool, *, start: bool, texts: tuple[str, str]) -> Control:
@@ -74,12 +83,13 @@ def load_controls(market: Market, bus: str) -> list[Control]:
         key, mw, start = _timed_cell(market, "loads", "bus", name)
         label = "Load here before the zone is scaled, MW" if zones else f"Load at {name}, MW"
         controls.append(_slider(key, label, mw or 0, start=start or 0, usual=usual))
+    controls = [_under(market, "load_scale", control) for control in controls]
     if case.settings.demand == "generation":
         return [control | {"note": "Demand is total generation: loads only share it out."} for control in controls]
     return controls
 
 
-def _limit_mw(solved: Solved, name: str) -> float | None:
+def limit_mw_of(solved: Solved, name: str) -> float | None:
     case, time = solved.case, solved.settled.run.conditions.time
     given = case.constraint_limits[case.constraint_limits.constraint == name]
     limits = [
@@ -94,8 +104,9 @@ def _limit_mw(solved: Solved, name: str) -> float | None:
 def limit_control(market: Market, name: str) -> Control:
     flows = market.start.result.flows
     usual = float(flows.flow_mw[flows.branch == name].abs().sum())
-    limit_mw, start_mw = _limit_mw(market.now, name), _limit_mw(market.start, name)
-    return _above_zero(_slider(f"limit.{name}", f"Limit of {name}, MW", limit_mw, start=start_mw, usual=usual))
+    limit_mw, start_mw = limit_mw_of(market.now, name), limit_mw_of(market.start, name)
+    slider = _slider(f"limit.{name}", f"Limit of {name}, MW", limit_mw, start=start_mw, usual=usual)
+    return _under(market, "limit_scale", _above_zero(slider))
 
 
 def constraint_controls(market: Market, name: str) -> list[Control]:
@@ -103,7 +114,9 @@ def constraint_controls(market: Market, name: str) -> list[Control]:
     if name not in now.index or name not in start.index:
         return [limit_control(market, name)]
     on, was_on = bool(now.in_service[name]), bool(start.in_service[name])
-    mark = now.competitive[name]
+    mark, start_mark = (
+        "" if pd.isna(own) else str(own).lower() for own in (now.competitive[name], start.competitive[name])
+    )
     return [
         limit_control(market, name),
         _switch(f"branches.{name}.in_service", "In service", on, start=was_on, texts=("true", "false")),
@@ -111,7 +124,8 @@ def constraint_controls(market: Market, name: str) -> list[Control]:
             "kind": "choice",
             "key": f"branches.{name}.competitive",
             "label": "Marked competitive",
-            "value": "" if pd.isna(mark) else str(mark).lower(),
+            "value": mark,
+            "start": start_mark,
             "choices": [["", "not marked"], ["true", "yes"], ["false", "no"]],
         },
     ]
@@ -133,21 +147,36 @@ def resource_controls(market: Market, at: int) -> list[Control]:
             "start": as_typed(start.controller),
             "choices": [[as_typed(owner), printable(owner)] for owner in owners],
         },
-        _slider(f"resources.{name}.hsl_mw", "High limit (HSL), MW", unit.hsl_mw, start=start.hsl_mw),
+        _slider(f"resources.{name}.hsl_mw", "High limit (HSL), MW", unit.hsl_mw, start=start.hsl_mw)
+        | {"min": max(unit.lsl_mw, 0)},
     ]
+    if unit.max_soc_mwh is not None:
+        controls.append(_charge(market, at, unit.max_soc_mwh))
     if (case.offers.resource == name).any():
-        controls.append(_markup(market, f"offers.{name}.markup", "Markup on its offer, $/MWh"))
+        controls.append(_markup(market, f"offers.{name}.markup", "Offer markup, $/MWh"))
     if run.rules.co_optimisation and (case.reserve_offers.resource == name).any():
-        controls.append(_markup(market, f"reserve_offers.{name}.markup", "Markup on its reserves, $/MW"))
+        controls.append(_markup(market, f"reserve_offers.{name}.markup", "Reserve markup, $"))
     return controls
 
 
+def _charge(market: Market, at: int, max_soc_mwh: float) -> Control:
+    now, start = (solved.case.resources.iloc[at] for solved in (market.now, market.start))
+    soc_mwh, start_mwh = (None if pd.isna(row.soc_mwh) else float(row.soc_mwh) for row in (now, start))
+    key, label = f"resources.{now.resource}.soc_mwh", "Starting MWh"
+    return _slider(key, label, soc_mwh, start=start_mwh) | _span(max_soc_mwh or 1) | {"max": max_soc_mwh}
+
+
 def service_controls(market: Market, service: str) -> list[Control]:
-    key, mw, start = _timed_cell(market, "reserve_plan", "service", service)
-    control = _slider(key, "Plan, MW", mw, start=start)
-    if (market.now.case.reserve_demand.service == service).any():
-        control["note"] = "The case gives this service's demand curve, which the plan does not move."
-    return [control]
+    """A demand curve that the case gives does not follow the plan. A flat one can be made longer or shorter."""
+    now, start = (
+        rows[rows.service == service] for rows in (market.now.case.reserve_demand, market.start.case.reserve_demand)
+    )
+    if len(now) == len(start) == 2:
+        key, mw = f"reserve_demand.{service}#2.mw", [float(rows.mw.iloc[1]) for rows in (now, start)]
+        return [_above_zero(_slider(key, f"Demand for {service}, MW", mw[0], start=mw[1]))]
+    key, plan_mw, start_mw = _timed_cell(market, "reserve_plan", "service", service)
+    note = {"note": "The case gives this service's demand curve, which the plan does not move."} if len(now) else {}
+    return [_above_zero(_slider(key, f"Plan for {service}, MW", plan_mw, start=start_mw)) | note]
 
 
 def market_controls(market: Market) -> list[Control]:
@@ -159,4 +188,4 @@ def market_controls(market: Market) -> list[Control]:
         for key, label in factors.items()
     ]
     fip, start = (solved.settled.run.conditions.fip for solved in (market.now, market.start))
-    return [*controls, _slider("fip", "Fuel Index Price, $/MMBtu", fip, start=start, usual=4)]
+    return [*controls, _slider("fip", "Fuel (FIP), $/MMBtu", fip, start=start, usual=4)]

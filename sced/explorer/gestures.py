@@ -3,16 +3,17 @@
 import json
 from dataclasses import replace
 
-from pydantic import BaseModel, ConfigDict, FiniteFloat
+from pydantic import BaseModel, ConfigDict, Field, FiniteFloat
 
 from sced.basics.errors import InputError, Problem, require_known
 from sced.explorer.address import Address, as_typed
 from sced.explorer.market import Market, Markets
+from sced.offers.submitted import broken_offer_rules
 
 
 class Offer(BaseModel):
     resource: str
-    points: list[tuple[FiniteFloat, FiniteFloat]]
+    points: list[tuple[FiniteFloat, FiniteFloat]] = Field(min_length=1)
     moved: int | None = None
     """The point that was dragged, which pushes the others along."""
 
@@ -33,23 +34,42 @@ class Gesture(BaseModel):
 
 
 def carried_out(gesture: Gesture, markets: Markets) -> Market:
-    address = markets.shelf.completed(Address.of(gesture.address)).viewing(gesture.view)
+    address = markets.shelf.completed(Address.of(gesture.address).viewing(gesture.view))
     if gesture.restore is not None:
         address = replace(address, edits=tuple(dict(gesture.restore).items()))
-    edits = gesture.edits | (_offer_edits(gesture.offer) if gesture.offer else {})
+    edits = dict(gesture.edits)
+    if gesture.offer:
+        edits |= _offer_edits(markets.at(address), gesture.offer)
     if gesture.merge:
         edits |= _merger_edits(markets.at(address), *gesture.merge)
-    market = markets.at(address.with_edits(edits))
-    _require_offers_accepted(market, [key for key, text in edits.items() if text is not None])
+    keys = [key for key, text in edits.items() if text is not None]
+    try:
+        market = markets.at(address.with_edits(edits))
+    except InputError as error:
+        raise InputError(*(_blamed(problem, keys) for problem in error.problems)) from None
+    _require_offers_accepted(market, keys)
     return market
 
 
-def _offer_edits(offer: Offer) -> dict[str, str | None]:
+def _blamed(problem: Problem, keys: list[str]) -> Problem:
+    """The case's files were good until this edit, so their rows are not at fault."""
+    return Problem(problem.message, problem.remedy, keys[0]) if keys and problem.row is not None else problem
+
+
+def _offer_edits(market: Market, offer: Offer) -> dict[str, str | None]:
     """The points are those on the page, which already hold any markup."""
-    points = [list(point) for point in offer.points]
-    if offer.moved in range(len(points)):
-        moved = points[offer.moved]
-        points = [list(map(min if at < offer.moved else max, point, moved)) for at, point in enumerate(points)]
+    run, points = market.now.settled.run, offer.points
+    units = {unit.resource: unit for unit in run.fleet.resources}
+    require_known(offer.resource, units, "resource")
+    if offer.moved is not None and offer.moved in range(len(points)):
+        moved_mw, moved_price = points[offer.moved]
+        limits = [min if at < offer.moved else max for at in range(len(points))]
+        points = [
+            (limit(mw, moved_mw), limit(price, moved_price)) for limit, (mw, price) in zip(limits, points, strict=True)
+        ]
+    unit = units[offer.resource]
+    if broken := broken_offer_rules(points, run.rules, unit.offer_floor, unit.offer_cap):
+        raise InputError(Problem(f"this offer would be rejected: {'; '.join(broken)}", "Change the offer."))
     text = json.dumps([[int(x) if x.is_integer() else x for x in point] for point in points], separators=(",", ":"))
     return {f"offers.{offer.resource}.markup": None, f"offers.{offer.resource}.points": text}
 

@@ -14,11 +14,11 @@ _ROWS = 30
 
 
 def ledger(market: Market) -> list[Table]:
-    tables = [_prices(market), _load(market), _owners(market), _constraints(market), _reserves(market)]
+    tables = [_prices(market), _load(market), _owners(market), _constraints(market)]
     return [table for table in tables if table["rows"]]
 
 
-def _table(id: str, title: str, rows: pd.DataFrame, *, changed: bool, decimals: int = 2) -> Table:
+def _table(id: str, title: str, rows: pd.DataFrame, decimals: int = 2) -> Table:
     """`rows` has `label`, `now` and `change`, and `show` where a click leads somewhere."""
 
     def signed(change: float) -> str:
@@ -34,7 +34,7 @@ def _table(id: str, title: str, rows: pd.DataFrame, *, changed: bool, decimals: 
         }
         for row in rows[:_ROWS].to_dict("records")
     ]
-    return {"id": id, "title": title, "changed": changed, "rows": listed, "more": len(rows) - len(listed)}
+    return {"id": id, "title": title, "rows": listed, "more": len(rows) - len(listed)}
 
 
 def _against(now: pd.Series, start: pd.Series) -> pd.DataFrame:
@@ -47,14 +47,14 @@ def _against(now: pd.Series, start: pd.Series) -> pd.DataFrame:
 
 def _prices(market: Market) -> Table:
     rows = _against(*(solved.result.lmps.set_index("bus").lmp for solved in (market.now, market.start)))
-    return _table("prices", "LMP, $/MWh", rows.assign(show="bus:" + rows.label), changed=market.changed)
+    return _table("prices", "LMP, $/MWh", rows.assign(show="bus:" + rows.label))
 
 
 def _load(market: Market) -> Table:
     """The totals, and then what each zone pays."""
     names = {
         "load_cost": "Load pays",
-        "generator_profit": "Generators' profit",
+        "generator_profit": "Sellers' profit",
         "production_cost": "Production cost",
         "congestion_rent": "Congestion rent",
     }
@@ -64,15 +64,18 @@ def _load(market: Market) -> Table:
     rows = pd.DataFrame({"label": pd.Series(names), "now": now, "change": now - start})
     zones = _against(*(own.tables["zones"].set_index("zone").load_cost for own in both))
     if len(zones) > 1:
-        rows = pd.concat([rows, zones.assign(label=zones.label + " pays")])
-    return _table("money", "Who pays, $/h", rows, changed=market.changed, decimals=0)
+        rows = pd.concat([rows, zones.assign(label="Zone " + zones.label)])
+    return _table("money", "Who pays, $/h", rows, decimals=0)
 
 
 def _owners(market: Market) -> Table:
     """As in `sced compare`, an owner's change is that of the resources it has now, whoever had them before."""
     now, start = (solved.accounts.tables["resources"] for solved in (market.now, market.start))
     rows = _against(now.profit.groupby(now.owner).sum(), start.profit.groupby(now.owner).sum())
-    return _table("owners", "Who gains: profit, $/h", rows, changed=market.changed, decimals=0)
+    table = _table("owners", "Profit by owner, $/h", rows, decimals=0)
+    if count := (now.cost_basis == "offer").sum():
+        table["note"] = f"For {count:,} of the resources, cost is taken to be the offer."
+    return table
 
 
 def _constraints(market: Market) -> Table:
@@ -82,9 +85,4 @@ def _constraints(market: Market) -> Table:
 
     rows = _against(shadow_prices(market.now), shadow_prices(market.start))
     rows = rows.assign(show="constraint:" + rows.label)
-    return _table("constraints", "Shadow price, $/MWh", rows, changed=market.changed)
-
-
-def _reserves(market: Market) -> Table:
-    rows = _against(*(own.result.reserve_prices.set_index("service").mcpc for own in (market.now, market.start)))
-    return _table("reserves", "Reserves, $/MW", rows.assign(show="service:" + rows.label), changed=market.changed)
+    return _table("constraints", "Shadow price, $/MWh", rows)

@@ -79,6 +79,7 @@ class Markets:
 
     def _solve(self, address: Address) -> Solved:
         opened = self.shelf.open(address.case)
-        case, rules = prepare(opened.case, overrides=address.overrides() | opened.window(address))
+        overrides = address.overrides() | opened.window(address)
+        case, rules = prepare(opened.case, overrides.pop("rules", opened.rules), overrides)
         simulation = self._bench.simulation(Scenario(case, rules, Options()))
         return Solved(simulation, deque(simulation.runs(), maxlen=1)[0])

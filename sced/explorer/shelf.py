@@ -10,6 +10,7 @@ import pandas as pd
 from sced.basics.errors import require_known
 from sced.explorer.address import Address
 from sced.importers.loading import load_case
+from sced.io.rule_files import load_rules
 from sced.io.samples import sample_folders, sample_headline
 from sced.model.case import Case
 from sced.model.network import Network
@@ -24,7 +25,7 @@ class Opened:
     """A starting case, with what stays the same through every edit of it."""
 
     def __init__(self, case: Case) -> None:
-        self.case = case
+        self.case, self.rules = case, load_rules(case.settings.rules)
         self.stamps = [time.isoformat(timespec="auto" if time.second else "minutes") for time in case.times]
 
     @cached_property
@@ -74,7 +75,8 @@ class Shelf:
         if address.lesson:
             require_known(address.lesson, self.lessons, "lesson")
             if not address.case:
-                return replace(Address.of(self.lessons[address.lesson]["address"]), lesson=address.lesson)
+                own = Address.of(self.lessons[address.lesson]["address"])
+                return Address.of(f"{own.query()}&{address.query().removeprefix('?')}")
         return replace(address, case=address.case or self.first)
 
     def open(self, name: str) -> Opened:

@@ -7,12 +7,13 @@ from plotly.colors import sequential
 
 from sced.basics.plain import printable
 from sced.dispatch.mitigation_methods import METHODS
+from sced.explorer.board import board, other_constraints
 from sced.explorer.ledger import ledger
 from sced.explorer.map_data import map_data
 from sced.explorer.market import Market
 from sced.explorer.shelf import Shelf
-from sced.explorer.subject import constraint_names, sliders_on_map, subject
-from sced.io.rule_files import BUILT_IN, load_rules
+from sced.explorer.subject import sliders_on_map, subject
+from sced.io.rule_files import BUILT_IN
 from sced.report.figures.theme import TEMPLATE
 from sced.report.findings import run_findings
 
@@ -34,7 +35,7 @@ def catalogue(shelf: Shelf) -> dict[str, Any]:
 def page_state(market: Market) -> dict[str, Any]:
     address, now, shown = market.address, market.now, subject(market)
     notices = [printable(notice) for notice in now.notices if notice.kind != "window"]
-    branches = set(now.case.branches.branch)
+    cards = board(market)
     return {
         "address": address.query(),
         "case": address.case,
@@ -42,16 +43,17 @@ def page_state(market: Market) -> dict[str, Any]:
         "against": address.against,
         "edits": address.edits,
         "changed": market.changed,
-        "own_rules": printable(load_rules(market.opened.case.settings.rules).name),
+        "own_rules": printable(market.opened.rules.name),
         "method": now.simulation.rules.mitigation,
         "runs": _runs(market),
         "findings": list(map(printable, run_findings(now.result))),
         "notices": notices[:_NOTICES],
         "notice_count": len(notices),
         "owners": sorted(set(now.accounts.tables["resources"].owner)),
-        "other_constraints": [name for name in constraint_names(market) if name not in branches],
+        "other_constraints": other_constraints(market),
         "map": map_data(market),
-        "sliders": sliders_on_map(market, shown),
+        "sliders": sliders_on_map(market, shown, [card["show"] for card in cards]),
+        "board": cards,
         "subject": shown,
         "ledger": ledger(market),
         "command": _command(market),

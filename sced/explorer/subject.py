@@ -2,24 +2,21 @@
 
 from typing import Any
 
-from sced.basics.errors import InputError
 from sced.basics.plain import printable
-from sced.explanations import explain_in
+from sced.explanations import Explanation, explain_in
+from sced.explanations.resource import ResourceExplanation
 from sced.explorer import controls
+from sced.explorer.board import other_constraints
+from sced.explorer.curves import curves_figure
 from sced.explorer.market import Market
 from sced.explorer.text_blocks import text_blocks
 from sced.model.services import SERVICES
 from sced.report.figures.offers import RunCurves
-from sced.report.figures.theme import values
+from sced.report.figures.reserves import demand_figure
+from sced.report.figures.theme import Figure, values
 from sced.terminal.explanation_text import explanation_text
 
 _SLIDERS_ON_MAP_BUSES = 6
-
-
-def constraint_names(market: Market) -> list[str]:
-    case = market.now.case
-    named = (case.branches.branch, case.interfaces.interface, case.constraint_limits.constraint)
-    return list(dict.fromkeys(name for names in named for name in names.tolist()))
 
 
 def subject(market: Market) -> dict[str, Any]:
@@ -33,14 +30,15 @@ def subject(market: Market) -> dict[str, Any]:
         return about | {"controls": controls.resource_controls(market, at), "offer": _offer_points(market, name)}
     if kind == "constraint" and (element := _element(market, name)):
         return about | {"name": element, "controls": controls.constraint_controls(market, element)}
-    if kind == "service" and name in SERVICES:
+    if kind == "service" and name in SERVICES and result.rules.co_optimisation:
         return about | {"controls": controls.service_controls(market, name)}
     return {"kind": "market", "name": "", "title": "The whole market", "controls": controls.market_controls(market)}
 
 
 def _element(market: Market, label: str) -> str:
     """The limiting element of "ELEMENT after CONTINGENCY"."""
-    names = [name for name in constraint_names(market) if label == name or label.startswith(f"{name} after ")]
+    known = [*market.now.case.branches.branch.tolist(), *other_constraints(market)]
+    names = [name for name in known if label == name or label.startswith(f"{name} after ")]
     return max(names, key=len, default="")
 
 
@@ -51,39 +49,48 @@ def _offer_points(market: Market, resource: str) -> list[list[float | None]]:
     return [values(point, 6) for point in offer.points] if offer else []
 
 
-def sliders_on_map(market: Market, shown: dict[str, Any]) -> dict[str, controls.Control]:
-    """By what each belongs to: every load and limit of a very small network, and those of the panel's subject."""
+def sliders_on_map(market: Market, shown: dict[str, Any], on_board: list[str]) -> dict[str, controls.Control]:
+    """By what each belongs to: every load and limit of a very small market, and those of the panel's subject.
+
+    One that needs a note stays in the panel.
+    """
     lmps, branches = market.start.result.lmps, market.start.case.branches
-    wanted = [(shown["kind"], shown["name"])]
+    wanted: list[tuple[str, ...]] = [(shown["kind"], shown["name"])]
     if len(lmps) <= _SLIDERS_ON_MAP_BUSES and len(branches) <= 2 * _SLIDERS_ON_MAP_BUSES:
         wanted += [("bus", bus) for bus in lmps.bus[lmps.load_mw > 0]]
         wanted += [("constraint", branch) for branch in branches.branch[branches.limit_mw > 0]]
+        wanted += [tuple(show.split(":", 1)) for show in on_board]
     sliders = {}
     for kind, name in wanted:
         if kind == "constraint":
             sliders[f"{kind}:{name}"] = controls.limit_control(market, name)
+        elif kind == "service":
+            sliders[f"{kind}:{name}"] = controls.service_controls(market, name)[0]
         elif kind == "bus" and len(loads := controls.load_controls(market, name)) == 1:
             sliders[f"{kind}:{name}"] = loads[0]
-    return sliders
+    return {show: slider for show, slider in sliders.items() if "note" not in slider}
 
 
 def explained(market: Market) -> dict[str, Any]:
-    """The report's figure for the subject, and what `sced explain` says of it."""
+    """What `sced explain` says of the subject, and a figure of the curves that it speaks of."""
     now, shown = market.now, subject(market)
-    kind, name = shown["kind"], market.address.show.partition(":")[2]
-    figure = None
-    if kind == "resource":
-        figure = RunCurves(now.result).resource_figure(now.result.base_points.resource.tolist().index(name))
-    elif kind == "market" or (kind == "bus" and len(now.result.lmps) == 1):
-        figure = RunCurves(now.result).stack_figure()
-    return {"figure": figure, "blocks": [] if kind == "market" else text_blocks(_words(market, shown, name))}
-
-
-def _words(market: Market, shown: dict[str, Any], name: str) -> str:
-    branches = market.now.case.branches
+    if shown["kind"] == "market":
+        return {"figure": RunCurves(now.result).stack_figure() if len(now.result.lmps) > 1 else None, "blocks": []}
+    branches = now.case.branches
     if shown["kind"] == "constraint" and (branches.branch[~branches.in_service] == shown["name"]).any():
-        return printable(f"{shown['name']} is out of service, so it carries nothing.")
-    try:
-        return explanation_text(explain_in(market.now.settled, shown["kind"], name))
-    except InputError as error:
-        return printable(error)
+        return {"figure": None, "blocks": [{"text": f"{shown['title']} is out of service, so it carries nothing."}]}
+    explanation = explain_in(now.settled, shown["kind"], market.address.show.partition(":")[2])
+    return {"figure": _figure(market, shown, explanation), "blocks": text_blocks(explanation_text(explanation))}
+
+
+def _figure(market: Market, shown: dict[str, Any], explanation: Explanation) -> Figure | None:
+    """A resource's own curves, or a service's demand. Otherwise the offers that move for one more MW, or are here."""
+    result = market.now.result
+    points = result.base_points
+    if isinstance(explanation, ResourceExplanation):
+        return RunCurves(result).resource_figure(points.resource.tolist().index(shown["name"]))
+    reserves, cleared = market.now.settled.run.fleet.reserves, result.reserve_prices
+    if shown["kind"] == "service" and reserves and shown["name"] in reserves.demand.curves:
+        return demand_figure(reserves.demand.curves[shown["name"]], cleared[cleared.service == shown["name"]].iloc[0])
+    here = points.resource[points.bus == shown["name"]] if shown["kind"] == "bus" else []
+    return curves_figure(result, [*explanation.one_more_mw.resource, *here])

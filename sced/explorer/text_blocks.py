@@ -7,7 +7,8 @@ from typing import Any
 from sced.terminal.explanation_parts import PROSE_COLUMNS
 
 Block = dict[str, Any]
-_GAP = re.compile(r"\S {2,}\S")
+_GAP = re.compile(r"\S {2,}\S|^ {5,}\S")
+"""Between two cells, or before a header whose first cell is blank."""
 _NUMBER = re.compile(r"[-\d,.]*")
 
 
@@ -41,6 +42,17 @@ def _table(lines: list[str]) -> Block:
     ink = "".join(" " if set(column) == {" "} else "x" for column in zip(*padded, strict=True))
     spans = [match.span() for match in re.finditer(r"x+(?: x+)*", ink)]
     rows = [[line[start:end].strip() for start, end in spans] for line in padded]
-    numeric = [len(rows) > 1 and all(map(_NUMBER.fullmatch, column[1:])) for column in zip(*rows, strict=True)]
+    numeric = [any(column[1:]) and all(map(_NUMBER.fullmatch, column[1:])) for column in zip(*rows, strict=True)]
     has_header = any(right and not _NUMBER.fullmatch(cell) for right, cell in zip(numeric, rows[0], strict=True))
-    return {"header": rows[0] if has_header else [], "rows": rows[has_header:], "numeric": numeric}
+    return {"header": rows[0] if has_header else [], "rows": _rejoined(rows[has_header:]), "numeric": numeric}
+
+
+def _rejoined(rows: list[list[str]]) -> list[list[str]]:
+    """A curve's points go on in rows that have no name."""
+    joined = rows[:1]
+    for row in rows[1:]:
+        if len(row) == 2 and not row[0]:
+            joined[-1][1] += f" {row[1]}"
+        else:
+            joined.append(row)
+    return joined

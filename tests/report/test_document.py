@@ -1,6 +1,5 @@
 """The report in a real browser."""
 
-import shutil
 from contextlib import contextmanager
 from itertools import combinations
 
@@ -20,16 +19,6 @@ CUT_OFF = """() => [
   }),
 ].map((part) => `${part.closest("section").id}: ${part.textContent.slice(0, 40)}`)"""
 HOSTILE = "<script>window.ran=1</script><img src=x>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        pytest.skip("needs Chromium or Chrome on the PATH")
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ export const INK = "#1d2630";
 export const GREY = "#8b96a1";
 export const BLUE = "#0072B2";
 export const RED = "#D55E00";
+export const GREEN = "#009E73";
 export const PINK = "#CC79A7";
 export const ORANGE = "#E69F00";
 

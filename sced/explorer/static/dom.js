@@ -27,7 +27,9 @@ function update(element, { properties, children }) {
   for (const name of Object.keys(before)) if (!(name in properties)) element.removeAttribute(name);
   for (const [name, value] of Object.entries(properties)) {
     if (name === "key" || (name === "value" && isBeingSet(element, value === before.value))) continue;
-    if (name.startsWith("on") || name === "value" || name === "checked") element[name] = value;
+    // A handler that happened to return false would cancel its event.
+    if (name.startsWith("on")) element[name] = (event) => void value(event);
+    else if (name === "value" || name === "checked") element[name] = value;
     else if (value === false || value === null || value === undefined) element.removeAttribute(name);
     else if (value !== before[name]) element.setAttribute(name, value === true ? "" : value);
   }

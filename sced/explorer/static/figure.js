@@ -1,54 +1,45 @@
-// The report's figure for the subject, with a handle on each point of a resource's offer.
+// The figure beside the explanation, with a handle on each point of a resource's offer; and a lone bus's supply stack.
 
 import { byId, h, patch } from "./dom.js";
 import { dollars } from "./format.js";
 import { change, market } from "./market.js";
+import { MARGIN, plot } from "./plots.js";
 
-// Fixed, so that a place in the figure can be worked out from its axes' ranges.
-const MARGIN = { l: 58, r: 12, t: 48, b: 42, autoexpand: false };
-const HEIGHT = 270;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
-const plotlyLoaded = window.Plotly ?? new Promise((resolve) => byId("plotly").addEventListener("load", resolve));
-let drawn, ranges;
+let drawn, drawnStack, ranges;
 let held = null; // { at, point } while a handle is dragged
 
-export async function drawFigure() {
-  const figure = market.explanation?.figure;
+export async function drawFigures() {
+  const [figure, stack] = [market.explanation?.figure, market.state.map.stack];
+  const drawing = [];
   byId("figure").hidden = !figure;
+  byId("stack").hidden = !stack;
+  if (stack && stack !== drawnStack) drawing.push(plot(byId("stack"), stack));
   if (figure && figure !== drawn) {
-    drawn = figure;
-    const layout = layoutOf(figure);
-    await plotlyLoaded;
-    await Plotly.react(byId("plot"), figure.data, layout, { responsive: true, displayModeBar: false });
+    ranges = rangesAround(figure, market.state.subject.offer ?? []);
+    drawing.push(plot(byId("figure"), figure, ranges));
   }
+  [drawn, drawnStack] = [figure, stack];
   drawHandles();
+  await Promise.all(drawing);
 }
 
-function layoutOf(figure) {
-  const layout = { ...structuredClone(figure.layout), template: market.catalogue.template, height: HEIGHT };
-  Object.assign(layout, { margin: MARGIN, font: { size: 11 }, dragmode: false });
-  for (const axis of [layout.xaxis, layout.yaxis]) Object.assign(axis, { automargin: false, fixedrange: true });
-  const points = market.state.subject.offer ?? [];
-  if (points.length) {
-    const widened = (numbers) => {
-      const [low, high] = [Math.min(...numbers), Math.max(...numbers)];
-      return [low - 0.06 * (high - low || 1), high + 0.06 * (high - low || 1)];
-    };
-    layout.xaxis.range = widened(figure.data.flatMap((trace) => trace.x));
-    layout.yaxis.range = widened([...layout.yaxis.range, ...points.map((point) => point[1])]);
-    ranges = [[...layout.xaxis.range], [...layout.yaxis.range]];
-  }
-  return layout;
+// Every point of the offer is in view, with room to drag it.
+function rangesAround({ data, layout }, points) {
+  if (!points.length) return null;
+  const widened = (numbers, share) => {
+    const [low, high] = [Math.min(...numbers), Math.max(...numbers)];
+    return [low - share * (high - low || 1), high + share * (high - low || 1)];
+  };
+  const prices = [...layout.yaxis.range, 0, ...points.map((point) => 1.25 * point[1])];
+  return [widened(data.flatMap((trace) => trace.x), 0.06), widened(prices, 0.06)];
 }
 
-// A hundredth of an axis or less, as a power of ten.
+// A twentieth of an axis or less, as a power of ten.
 const stepOf = (axis) => 10 ** Math.floor(Math.log10((ranges[axis][1] - ranges[axis][0]) / 20));
-const snapped = (value, axis) => Number((Math.round(value / stepOf(axis)) * stepOf(axis)).toFixed(6));
-
-function move(at, point) {
-  const { name, offer } = market.state.subject;
-  change("offer", { offer: { resource: name, points: offer.with(at, point), moved: at } });
-}
+const tidy = (value) => Number(value.toFixed(6));
+const snapped = (value, axis) => tidy(Math.round(value / stepOf(axis)) * stepOf(axis));
+const moving = (resource, at, point) => ({ offer: { resource, points: market.state.subject.offer.with(at, point), moved: at } });
 
 // A drag that is mostly along one axis leaves the other figure as it was.
 function dragged(event, point) {
@@ -80,13 +71,15 @@ function handle(point, at) {
     onpointermove: (event) => held && hold({ ...held, point: dragged(event, point) }),
     onpointercancel: () => hold(null),
     onpointerup() {
-      if (held && String(held.point) !== String(point)) move(at, held.point);
+      if (held && String(held.point) !== String(point)) change("offer", moving(market.state.subject.name, at, held.point));
       held = null;
     },
     onkeydown(event) {
       if (!ARROWS[event.key]) return;
       event.preventDefault();
-      move(at, point.map((value, axis) => Number((value + ARROWS[event.key][axis] * stepOf(axis)).toFixed(6))));
+      const [steps, { name }] = [ARROWS[event.key].map((sign, axis) => sign * stepOf(axis)), market.state.subject];
+      // Keys may come faster than answers, so each starts from where the last one left the point.
+      change("offer", () => moving(name, at, market.state.subject.offer[at].map((value, axis) => tidy(value + steps[axis]))));
     },
   };
   return h("button", properties, h("span", {}, words));
@@ -94,5 +87,5 @@ function handle(point, at) {
 
 function drawHandles() {
   byId("handles").style.inset = [MARGIN.t, MARGIN.r, MARGIN.b, MARGIN.l].map((pixels) => `${pixels}px`).join(" ");
-  patch(byId("handles"), market.explanation?.figure && market.state.subject.offer?.map(handle));
+  patch(byId("handles"), market.explanation?.figure && ranges && market.state.subject.offer?.map(handle));
 }

@@ -36,39 +36,59 @@ function resourceRows(map, bus, step) {
   const { resources } = map;
   const here = resources.bus.flatMap((own, at) => (own === bus ? [at] : []));
   const rows = here.slice(0, CARD_RESOURCES).map((at) => {
-    const share = Math.min(Math.abs(resources.mw[step][at]) / (resources.hsl_mw[at] || 1), 1);
+    const [mw, held] = [Math.abs(resources.mw[step][at]), step ? resources.reserve_mw[at] : 0];
+    const [share, withReserves] = [mw, mw + held].map((own) => 100 * Math.min(own / (resources.hsl_mw[at] || 1), 1));
+    const charge = resources.soc_mwh[at] !== null && h("small", {}, ` ${resources.soc_mwh[at]} MWh left`);
+    const output = [outputText(map, at, step), held > 0 && h("span", { class: "held" }, ` + ${count(held)}`)];
     const mitigated = resources.mitigated[at] && step === 1;
-    return row(`resource:${resources.name[at]}`, resources.label[at], outputText(map, at, step), {
+    return row(`resource:${resources.name[at]}`, [resources.label[at], step === 1 && charge], output, {
       class: mitigated ? "resource mitigated" : "resource",
-      style: `--share: ${100 * share}%`,
+      style: `--share: ${share}%; --held: ${withReserves}%`,
     });
   });
   return [rows, here.length > CARD_RESOURCES && h("p", {}, `and ${count(here.length - CARD_RESOURCES)} more`)];
 }
 
-function busLabel({ map, cards, buses, radius }, bus, { step, mode }, chosen) {
+// It hangs on the card's edge, so that nothing moves under a held slider when it appears.
+function changeFlag(change) {
+  return h("span", { key: "change", class: `flag ${change > 0 ? "up" : "down"}` }, signedDollars(change));
+}
+
+function busLabel({ map, cards, buses, radius }, bus, { step, mode }, chosen, extreme) {
   const subject = `bus:${map.buses.name[bus]}`;
-  const [change, load] = [map.buses.change[bus], map.buses.load_mw[bus]];
+  const [change, load, settled] = [map.buses.change[bus], map.buses.load_mw[bus], map.buses.settled_price[bus]];
   const price = mode === "change" ? signedDollars(change) : dollars(map.buses.price[step][bus]);
   const whole = cards || chosen;
+  const adjusted = whole && mode === "final" && settled !== map.buses.price[step][bus];
   const slider = sliderOf(subject);
   const parts = [
     row(subject, map.buses.label[bus], price, { class: "bus" }),
+    whole && mode === "final" && change !== 0 && changeFlag(change),
     whole && resourceRows(map, bus, step),
     whole && (load !== 0 || slider) && h("p", { key: "load" }, h("span", {}, "load "), `${count(load)} MW`),
     slider,
+    adjusted && h("p", { key: "settled", class: "up" }, `settled at ${dollars(settled)}`),
   ];
-  const style = whole ? (buses.length === 1 ? "card alone" : "card") : "tag";
-  return { subject, parts, style, anchor: buses[bus], gap: radius + 4, needed: whole };
+  const style = whole ? "card" : "tag";
+  return { subject, parts, style, anchor: buses[bus], gap: radius + 4, needed: whole || extreme };
 }
 
 function lineLabel({ map, lines, cards }, line, { step }, chosen) {
   const subject = `constraint:${map.lines.name[line]}`;
   const slider = sliderOf(subject);
   const binding = map.lines.binding[step].includes(line);
-  const parts = [row(subject, map.lines.label[line], flowText(map, line, step)), slider];
-  const style = `${slider ? "card" : "tag"} line${binding ? " binding" : ""}`;
+  const outages = new Map(Object.entries(map.lines.after_outage[step]));
+  const after = outages.has(map.lines.name[line]) && h("p", { key: "after" }, outages.get(map.lines.name[line]));
+  const parts = [row(subject, map.lines.label[line], flowText(map, line, step)), slider, after];
+  const style = `${slider ? "card" : "tag"} line${binding && !after ? " binding" : ""}`;
   return { subject, parts, style, anchor: middleOf(lines[line]), gap: 14, onAnchor: cards, needed: slider || chosen };
+}
+
+export function boardCards({ step }) {
+  return market.state.board.map(({ show: subject, label, figure, detail, binding, change }) => {
+    const parts = [row(subject, label, figure[step]), h("p", {}, detail[step]), sliderOf(subject), step && change && changeFlag(change)];
+    return h("div", { key: subject, class: binding?.[step] ? "card binding" : "card" }, parts);
+  });
 }
 
 // On a crowded map only the dearest and the cheapest bus. Else all that fit, from the two ends inwards.
@@ -85,11 +105,12 @@ export function labelsOf(scene, look) {
   const chosenBus = { bus: chosen?.at, resource: scene.map.resources.bus[chosen?.at] }[chosen?.kind];
   const chosenLine = chosen?.kind === "constraint" ? chosen.at : undefined;
   const each = (first, others) => [...new Set([first, ...others])].filter((at) => at !== undefined);
-  const buses = each(chosenBus, scene.cards ? scene.buses.keys() : busesWorthALabel(scene, look));
+  const worthy = scene.cards ? [...scene.buses.keys()] : busesWorthALabel(scene, look);
+  const buses = each(chosenBus, worthy);
   const lines = each(chosenLine, scene.cards ? [...scene.lines.keys()].slice(0, MOST_TAGS) : []);
   const labels = [
     ...lines.map((line) => lineLabel(scene, line, look, line === chosenLine)),
-    ...buses.map((bus) => busLabel(scene, bus, look, bus === chosenBus)),
+    ...buses.map((bus) => busLabel(scene, bus, look, bus === chosenBus, worthy.slice(0, 2).includes(bus))),
   ];
   return labels.filter((label) => inView(label.anchor)).sort((a, b) => !a.needed - !b.needed);
 }

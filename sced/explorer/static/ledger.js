@@ -16,25 +16,25 @@ function edits({ edits, against }) {
   return h(
     "div",
     { id: "edits" },
-    h("div", { class: "chips" }, chips.length ? chips : none),
+    h("div", { class: "chips" }, chips.length ? [h("span", { class: "note" }, "Changes, in colour, come from"), chips] : none),
     ruled && select("Against", AGAINST, against === "rules" ? against : "", (picked) => view({ against: picked })),
   );
 }
 
-function table({ id, title, changed, rows, more }) {
+function table({ id, title, rows, more, note }) {
   const body = rows.map(({ label, show: subject, now, change }) =>
     h(
       "tr",
       {},
       h("th", { scope: "row", title: label }, subject ? button(label, () => show(subject)) : label),
       h("td", { class: "number" }, now),
-      changed && h("td", { class: `number ${change.startsWith("-") ? "down" : "up"}` }, change),
+      h("td", { class: `number ${change.startsWith("-") ? "down" : "up"}` }, change),
     ),
   );
   const element = h("table", {}, h("tbody", {}, body));
   const rest = more > 0 && h("p", { class: "note" }, `and ${count(more)} more`);
-  const heading = h("h2", {}, title, changed && h("small", {}, "change"));
-  return h("div", { key: id, id, class: "account" }, heading, h("div", { class: "scroller" }, element, rest));
+  const heading = h("h2", {}, title);
+  return h("div", { key: id, id, class: "account" }, heading, h("div", { class: "scroller" }, element, rest, note && h("p", { class: "note" }, note)));
 }
 
 export function drawLedger() {

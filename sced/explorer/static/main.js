@@ -1,7 +1,7 @@
 // Starts the page, and redraws it after each answer.
 
 import { byId, patch } from "./dom.js";
-import { drawFigure } from "./figure.js";
+import { drawFigures } from "./figure.js";
 import { drawLedger } from "./ledger.js";
 import { drawMap } from "./map.js";
 import { market, openAddress, show, undo } from "./market.js";
@@ -17,7 +17,7 @@ market.redraw = () => {
   drawMap();
   drawBanners();
   patch(byId("spoken"), market.state.findings[0]);
-  return drawFigure();
+  return drawFigures();
 };
 
 addEventListener("popstate", openAddress);

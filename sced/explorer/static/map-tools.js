@@ -19,8 +19,15 @@ export function lookOf() {
   return { mode, step: mode === "reference" ? 0 : 1 };
 }
 
+function showNotices() {
+  byId("notices").open = true;
+  byId("notices").querySelector("summary").focus();
+  byId("notices").scrollIntoView({ block: "center" });
+}
+
 export function drawMapTools(redraw) {
   const { mode, step } = lookOf();
+  const notices = market.state.notice_count;
   const then = (action) => () => {
     action();
     redraw();
@@ -38,7 +45,8 @@ export function drawMapTools(redraw) {
     byId("map-tools"),
     h("div", { class: "group" }, modes),
     h("span", { class: "note" }, MODES[mode][1]),
-    market.state.map.lines.name.length > 0 && h("div", { class: "group" }, zoom),
+    notices > 0 && button(notices === 1 ? "1 notice" : `${notices} notices`, showNotices, { class: "warning" }),
+    !market.state.map.stack && h("div", { class: "group" }, zoom),
   );
   byId("map").classList.toggle("zoomed", camera.zoom > 1);
   drawLegend(market.state.map, mode, step);
@@ -52,12 +60,13 @@ function drawLegend(map, mode, step) {
     ["binding", "binding", map.lines.binding[step].length],
     ["outaged", "lost in a binding contingency", map.lines.outaged[step].length],
     ["open", "out of service", map.lines.open.length],
-    ["unit", "resource", map.resources.name.length],
+    ["unit", "output", map.resources.name.length],
     ["unit mitigated", "mitigated", step && map.resources.mitigated.includes(true)],
+    ["unit reserve", "reserves", step && market.state.board.some((card) => card.show.startsWith("service:"))],
   ];
   patch(
     byId("legend"),
-    h("span", {}, low, ramp, high),
+    !map.stack && h("span", {}, map.clipped && "≤", low, ramp, map.clipped && "≥", high),
     keys.map(([style, text, used]) => used && h("span", {}, h("i", { class: style }), text)),
   );
 }

@@ -3,9 +3,9 @@
 import { camera, inView, pan, resetCamera, zoomBy } from "./camera.js";
 import { byId, h, patch } from "./dom.js";
 import { dollars } from "./format.js";
-import { flowText, labelsOf, outputText } from "./labels.js";
+import { boardCards, flowText, labelsOf, outputText } from "./labels.js";
 import { drawMapTools, lookOf } from "./map-tools.js";
-import { market, show } from "./market.js";
+import { market, show, subjectOf } from "./market.js";
 import { paint } from "./paint.js";
 import { place } from "./placing.js";
 import { columnsOf, sceneOf, thingAt } from "./scene.js";
@@ -21,13 +21,15 @@ export function drawMap() {
   const at = columnsOf(map, subject.kind)?.name.indexOf(subject.name) ?? -1;
   const look = { ...lookOf(), chosen: at < 0 ? null : { kind: subject.kind, at } };
   drawMapTools(drawMap);
+  patch(byId("board"), boardCards(look));
+  byId("map").classList.toggle("alone", Boolean(map.stack));
   Object.assign(camera, { width: canvas.clientWidth, height: canvas.clientHeight });
   if (name !== drawnCase) resetCamera();
   scene = sceneOf(map);
-  if (look.chosen && subject.title !== drawnSubject) bringIntoView(look.chosen);
-  [drawnCase, drawnSubject] = [name, subject.title];
+  if (look.chosen && subjectOf(market.state) !== drawnSubject) bringIntoView(look.chosen);
+  [drawnCase, drawnSubject] = [name, subjectOf(market.state)];
   paint(canvas, scene, look);
-  drawLabels(labelsOf(scene, look));
+  drawLabels(labelsOf(scene, look), look);
 }
 
 function bringIntoView({ kind, at }) {
@@ -38,10 +40,10 @@ function bringIntoView({ kind, at }) {
 }
 
 // They keep one order in the page, for the Tab key, and stay still while a slider on one is held.
-function drawLabels(labels) {
+function drawLabels(labels, look) {
   const ordered = labels.toSorted((a, b) => a.subject.localeCompare(b.subject));
   patch(byId("labels"), ordered.map(({ subject, style, parts }) => h("div", { key: subject, class: style }, parts)));
-  if (!sliderHeld) place(labels, labels.map((label) => byId("labels").children[ordered.indexOf(label)]), scene);
+  if (!sliderHeld) place(labels, labels.map((label) => byId("labels").children[ordered.indexOf(label)]), scene, look);
 }
 
 function showTip(event) {
@@ -89,6 +91,6 @@ canvas.onpointerup = release;
 canvas.onpointercancel = () => (grip = null);
 canvas.onpointerleave = showTip;
 byId("map").addEventListener("wheel", wheel, { passive: false });
-byId("labels").onpointerdown = (event) => (sliderHeld = event.target.type === "range");
+byId("labels").addEventListener("pointerdown", (event) => (sliderHeld = event.target.type === "range"));
 for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => (sliderHeld = false));
 new ResizeObserver(drawMap).observe(canvas);

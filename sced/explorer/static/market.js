@@ -13,6 +13,8 @@ const waiting = [];
 let working = false;
 let stroke = null; // the control in mid-drag, whose whole drag is one step to undo
 
+export const subjectOf = (state) => JSON.stringify([state?.case, state?.subject.kind, state?.subject.title]);
+
 async function post(route, gesture) {
   const request = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(gesture) };
   return fetch(route, request);
@@ -42,8 +44,9 @@ async function work() {
     document.body.ariaBusy = "true";
     await carryOut(waiting.shift());
     document.body.ariaBusy = String(waiting.length > 0);
-    market.redraw();
+    const drawn = market.redraw();
     if (!waiting.length && market.state) await explain();
+    await drawn;
   }
   working = false;
   document.body.dataset.settled = "";
@@ -52,14 +55,15 @@ async function work() {
 async function carryOut(job) {
   if (job.run) return job.run();
   const before = market.state;
-  const answer = await ask("/state", { address: before?.address ?? "", ...job.gesture });
+  const gesture = typeof job.gesture === "function" ? job.gesture() : job.gesture;
+  const answer = await ask("/state", { address: before?.address ?? "", ...gesture });
   market.error = answer.errors ? { place: job.place, lines: answer.errors } : null;
   if (answer.errors) return job.otherwise?.();
   const edited = before && JSON.stringify(answer.edits) !== JSON.stringify(before.edits);
   if (job.opens) market.past = job.past;
   else if (edited && !job.undoing && stroke !== job.place) market.past = [...market.past, before.edits];
   if (edited) stroke = job.sliding ? job.place : null;
-  if (answer.subject.title !== before?.subject.title || answer.case !== before?.case) market.explanation = null;
+  if (subjectOf(answer) !== subjectOf(before)) market.explanation = null;
   market.state = answer;
   history[job.opens === "new" ? "pushState" : "replaceState"]({ past: market.past }, "", answer.address);
 }

@@ -1,7 +1,7 @@
 // Paints a scene on the map's canvas.
 
 import { camera } from "./camera.js";
-import { BLUE, colourOf, GREY, INK, ORANGE, PINK, RED, scaleOf } from "./colours.js";
+import { BLUE, colourOf, GREEN, GREY, INK, ORANGE, PINK, RED, scaleOf } from "./colours.js";
 
 export function paint(canvas, scene, look) {
   canvas.width = camera.width * devicePixelRatio;
@@ -85,12 +85,14 @@ function paintBuses(pen, { map, buses, radius, close }, { step, mode }) {
 
 // A box that fills from the bottom as the base point nears HSL.
 function paintResources(pen, { map, resources }, { step }) {
-  const { mw, hsl_mw, on_line, mitigated } = map.resources;
+  const { mw, reserve_mw, hsl_mw, on_line, mitigated } = map.resources;
   resources.forEach(([x, y], at) => {
     const filled = 10 * Math.min(Math.abs(mw[step][at]) / (hsl_mw[at] || 1), 1);
     const colour = !on_line[at] ? "#c5ccd3" : mitigated[at] && step ? ORANGE : BLUE;
     Object.assign(pen, { fillStyle: "white", strokeStyle: colour, lineWidth: 1.2 }).fillRect(x - 4.5, y - 5, 9, 10);
     pen.strokeRect(x - 4.5, y - 5, 9, 10);
+    const held = Math.min((10 * step * reserve_mw[at]) / (hsl_mw[at] || 1), 10 - filled);
+    Object.assign(pen, { fillStyle: GREEN }).fillRect(x - 4.5, y + 5 - filled - held, 9, held);
     Object.assign(pen, { fillStyle: colour }).fillRect(x - 4.5, y + 5 - filled, 9, filled);
   });
 }

@@ -3,11 +3,11 @@
 import { control } from "./controls.js";
 import { byId, h, patch } from "./dom.js";
 import { drawFinder, KINDS } from "./finder.js";
-import { market } from "./market.js";
+import { market, subjectOf } from "./market.js";
 import { offerTable } from "./offer.js";
 import { overview } from "./overview.js";
 
-let drawnTitle;
+let drawnSubject;
 
 function block({ heading, text, header, rows, numeric }) {
   if (!rows) return heading ? h("h3", {}, heading) : h("p", {}, text);
@@ -27,7 +27,7 @@ export function drawPanel() {
   const { state, explanation } = market;
   const { subject } = state;
   const whole = subject.kind === "market";
-  const hint = h("p", { class: "note" }, "Click a bus, a resource or a line to change it, and to see why it is so.");
+  const hint = h("p", { class: "note" }, "Click a bus, resource or line to change it and ask why.");
   drawFinder();
   patch(
     byId("subject"),
@@ -44,6 +44,6 @@ export function drawPanel() {
     notices(state),
     whole && overview(),
   );
-  if (subject.title !== drawnTitle) byId("panel").scrollTop = 0;
-  drawnTitle = subject.title;
+  if (subjectOf(state) !== drawnSubject) byId("panel").scrollTop = 0;
+  drawnSubject = subjectOf(state);
 }

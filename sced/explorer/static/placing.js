@@ -3,6 +3,7 @@
 import { camera } from "./camera.js";
 
 const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+const CARD_DISTANCES = [1, 2.5, 4]; // on a crowded map a card may stand back from its bus
 
 function overlap(a, b) {
   const across = Math.min(a.x + a.width, b.x + b.width) - Math.max(a.x, b.x);
@@ -13,7 +14,7 @@ function overlap(a, b) {
 const around = ([x, y], reach) => ({ x: x - reach, y: y - reach, width: 2 * reach, height: 2 * reach });
 
 // The sides that face away from the middle of the map come first.
-function candidates({ anchor: [x, y], gap, onAnchor }, width, height) {
+function candidates({ anchor: [x, y], onAnchor }, gap, width, height) {
   const outwards = ([across, down]) =>
     (across * (x / camera.width - 0.5) + down * (y / camera.height - 0.5)) / Math.hypot(across, down) -
     0.2 * Math.abs(across * down);
@@ -30,17 +31,26 @@ function candidates({ anchor: [x, y], gap, onAnchor }, width, height) {
   });
 }
 
-export function place(labels, elements, scene) {
+// Points along the lines that a label should not hide.
+function alongMarkedLines({ map, lines, cards }, { step }) {
+  const marked = cards ? [] : [...map.lines.binding[step], ...map.lines.outaged[step]].map((line) => lines[line]);
+  return marked.flatMap(([x0, y0, x1, y1]) => [0.3, 0.5, 0.7].map((share) => [x0 + share * (x1 - x0), y0 + share * (y1 - y0)]));
+}
+
+export function place(labels, elements, scene, look) {
   const taken = scene.close ? scene.buses.map((bus) => around(bus, scene.radius + 1)) : [];
   taken.push(...scene.resources.map((resource) => around(resource, 5)));
+  taken.push(...alongMarkedLines(scene, look).map((point) => around(point, 2)));
   const sizes = elements.map((element) => [element.offsetWidth, element.offsetHeight]);
   labels.forEach((label, at) => {
-    const options = candidates(label, ...sizes[at]);
+    const gaps = label.style === "card" && !scene.cards ? CARD_DISTANCES.map((times) => times * label.gap) : [label.gap];
+    const options = gaps.flatMap((gap) => candidates(label, gap, ...sizes[at]));
     const covered = options.map((box) => taken.reduce((sum, other) => sum + overlap(box, other), 0));
     const least = Math.min(...covered);
     const box = options[covered.indexOf(least)];
     const shown = label.needed || least < 1;
-    if (shown) taken.push(box);
+    const flag = elements[at].querySelector(".flag")?.offsetHeight ?? 0;
+    if (shown) taken.push({ ...box, y: box.y - flag, height: box.height + flag });
     Object.assign(elements[at].style, { left: `${box.x}px`, top: `${box.y}px`, visibility: shown ? "" : "hidden" });
   });
 }

@@ -9,7 +9,7 @@ const REACH_PIXELS = 9;
 export function sceneOf(map) {
   const cards = map.buses.name.length <= CARD_BUSES;
   const narrow = camera.width < 600;
-  const margins = cards ? (narrow ? [62, 120] : [190, 70]) : [narrow ? 22 : 70, 24];
+  const margins = cards ? (narrow ? [62, 100] : [205, 70]) : [narrow ? 22 : 70, 24];
   const buses = screenPlaces(map.buses, margins, cards ? 2.2 : 1.7);
   const close = buses.filter(inView).length <= SMALL_BUSES;
   const radius = cards ? 15 : close ? (narrow ? 6 : 8) : Math.min(2 + camera.zoom / 2, 5);

@@ -59,14 +59,14 @@ function runs({ stamps, number, earlier, summary, detail }) {
     slider,
     button("›", step(1), { "aria-label": "Later run" }),
     h("label", {}, h("input", { type: "checkbox", checked: earlier, onchange }), "Solve earlier runs too"),
-    h("details", {}, h("summary", {}, summary), detail.map((text) => h("p", {}, `${text}.`))),
+    h("p", { class: earlier || !number ? "note" : "note alone", title: detail.join(". ") }, summary),
   );
 }
 
 // Drawn last: an error that found no control to stand beside goes here.
 export function drawBanners() {
   const { state, catalogue, error } = market;
-  const placed = document.querySelector("#panel .error, #labels .error");
+  const placed = document.querySelector("#panel .error, #stage .error");
   patch(
     byId("banners"),
     state?.lesson && lesson(catalogue.lessons[state.lesson]),
