@@ -1,4 +1,4 @@
-"""python -m benchmarks [speed] [days] [workers] [scale] [markets] [grids]: print these tables of the docs, or all."""
+"""python -m benchmarks [PART ...]: print these tables of the docs, or all. PARTS names them."""
 
 import logging
 import os
@@ -8,7 +8,7 @@ import warnings
 from importlib import import_module
 from importlib.metadata import distributions
 
-PARTS = ("speed", "days", "workers", "scale", "markets", "grids")
+PARTS = ("speed", "days", "workers", "scale", "markets", "explorer", "grids")
 _PACKAGES = {"highspy", "numpy", "pandas", "pyomo", "gridx-egret", "pypower", "pandapower", "pypsa"}
 
 if __name__ == "__main__":
