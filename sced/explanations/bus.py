@@ -37,6 +37,7 @@ class BusExplanation:
     ordc_adder: float = 0.0
     deployment_adder: float = 0.0
     adder_reasons: list[str] = field(default_factory=list)
+    floored: bool = False
     settled_price: float = np.nan
     uncapped_lmp: float = np.nan
     uncapped_lambda: float = np.nan
@@ -78,6 +79,7 @@ def explain_bus(settled: SettledRun, bus: int) -> BusExplanation:
         deployment_adder=settled.adders.deployment,
         adder_reasons=adder_reasons(settled),
         settled_price=float(settled.price[bus]),
+        floored=bool(settled.price[bus] == run.rules.settlement_price_floor),
         uncapped_lmp=float(energy[bus] + congestion[bus]),
         uncapped_lambda=float(energy[bus]),
         voll=run.rules.voll,

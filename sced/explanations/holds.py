@@ -69,7 +69,7 @@ def _by_reserves(run: Run, at: int, seller: Seller, direction: int, *, asks: flo
 def _by_energy(run: Run, at: int, last: float, following: float) -> str:
     price, lmp = _lmp(run, at)
     if np.isinf(last) and np.isinf(following):
-        return f"It has no room to move: its LDL and HDL meet at {_meeting_cause(run, at)} (6.5.7.2)."
+        return f"It has no room to move: its LDL and HDL are both {_meeting_cause(run, at)} (6.5.7.2)."
     if np.isinf(following):
         return (
             f"It is at its HDL, {_limit_cause(run, at, 'hdl_mw')}. Its last MW asks "

@@ -73,7 +73,9 @@ class CaseCosts:
     """A case's costs, run by run. A resource's is worked out again only when its curves have changed."""
 
     def __init__(self, case: Case) -> None:
-        self._offers, self._reserves = submitted_offers(case), ReserveCosts(case)
+        plain = case.without_markups or case
+        self._offers, self._reserves = submitted_offers(plain), ReserveCosts(plain)
+        self._marked_up = set(case.offers.resource[case.offers.price.to_numpy() != plain.offers.price.to_numpy()])
         self._known: dict[int, tuple[ResourceCurves, Cost]] = {}
         self._stored_values: dict[int, float] = {}
         """Each stays as it first was, so that a cycle which ends where it began costs only its O&M."""
@@ -90,9 +92,10 @@ class CaseCosts:
         return FleetCosts(fleet, costs, stored_values=values, of_awards=partial(self._reserves.of, conditions.time))
 
     def _as_submitted(self, conditions: Conditions, curves: ResourceCurves, at: int) -> ResourceCurves:
-        """An offer tells of cost even if this rule set rejects it, since another might not."""
+        """An offer tells of cost even if this rule set rejects it, since another might not. A mark-up is no cost."""
         resource = conditions.resources[at]
-        if curves.proxy is None or not any(notice.kind == "rejected" for notice in curves.notices):
+        rejected = any(notice.kind == "rejected" for notice in curves.notices)
+        if curves.proxy is None or not (rejected or resource.resource in self._marked_up):
             return curves
         inputs = CurveInputs(
             resource=resource,

@@ -17,6 +17,7 @@ from sced.lab.entries import Entry, Prices, Trade, by_service
 from sced.lab.processes import Advance
 from sced.model.result import Result
 from sced.model.services import PRODUCTS, SERVICES
+from sced.pricing.settlement import floored
 from sced.simulation.states import state_before
 from sced.simulation.timeline import Simulation, State
 
@@ -111,7 +112,7 @@ def _trade(tables: dict[str, Rows], simulation: Simulation, on_line: np.ndarray)
     award_mw[sellers, [PRODUCTS.index(product) for product in awards["service"]]] = awards["award_mw"]
     grid = LoadedGrid(simulation.grid, buses["load_mw"], on_line)
     imbalance_mw = grid.demand_mw - np.bincount(grid.resource_island, output_mw, grid.island_count)
-    price = _settled_price(tables)
+    price = floored(_with_adders(tables), simulation.rules)
     mcpc = services["mcpc"] + np.nan_to_num(services["deployment_adder"])
     return Trade(
         output_mw=output_mw,
@@ -122,7 +123,7 @@ def _trade(tables: dict[str, Rows], simulation: Simulation, on_line: np.ndarray)
     )
 
 
-def _settled_price(tables: dict[str, Rows]) -> Floats:
+def _with_adders(tables: dict[str, Rows]) -> Floats:
     """An administrative price stands where it is higher than the LMP with its adders."""
     lmp, adjusted = tables["lmps"]["lmp"], tables["lmps"]["adjusted_lmp"]
     adders = np.nansum([tables["summary"][name][0] for name in ("ordc_adder", "deployment_adder")])

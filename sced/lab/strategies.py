@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from sced.basics.arrays import Floats
 from sced.model.case import Case
 from sced.offers.submitted import Offer
 from sced.tables.frames import row_tuples
@@ -54,9 +55,9 @@ def _lowest_swcaps(offers: pd.DataFrame, window: list[str], swcaps: Mapping[pd.T
     return lowest
 
 
-def withholdable_mw(lsl_mw: pd.Series, hsl_mw: pd.Series) -> pd.Series:
+def withholdable_mw(lsl_mw: Floats, hsl_mw: Floats) -> Floats:
     """From LSL to HSL. Storage can withhold only what it would generate, and a load nothing."""
-    return (hsl_mw - lsl_mw.clip(lower=0)).clip(lower=0)
+    return (hsl_mw - lsl_mw.clip(0)).clip(0)
 
 
 def played(case: Case, moves: Mapping[str, Move], ceilings: Ceilings) -> Case:

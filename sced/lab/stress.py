@@ -12,7 +12,7 @@ from sced.basics.errors import InputError, Notice, Problem, quoted, suggest
 from sced.basics.notebook import fields_html
 from sced.lab.bench import Bench, Scenario
 from sced.lab.scenarios import Variant, scenarios_of
-from sced.lab.strategies import Ceilings, Choices, Move, Strategy, best_strategy, withholdable_mw
+from sced.lab.strategies import Ceilings, Choices, Move, Strategy, best_strategy
 from sced.lab.trials import BREAKS_A_RULE, AsGiven, Outcome, Trial, as_given, tried
 from sced.lab.workers import Pool, Spread, in_order, pool_for
 from sced.running import CaseLike
@@ -89,7 +89,7 @@ class _Game:
         resources, self._run_count = case.resources[own], simulation.run_count
         self.resources: list[str] = resources.resource.tolist()
         self.choices = Choices(
-            range_mw=withholdable_mw(resources.lsl_mw, resources.hsl_mw).tolist(),
+            range_mw=given.range_mw[own].tolist(),
             sells_reserves=(
                 resources.resource.isin(case.reserve_offers.resource) & simulation.rules.co_optimisation
             ).tolist(),
@@ -161,6 +161,7 @@ def _stress(owner: str, games: dict[str, _Game]) -> Stress:
             {"scenario": name, "profit_before": game.profit(game.as_offered), "profit_after": game.profit(game.best)}
             | game.change(game.best)
             | {"penalty_sets_price": game.outcomes[game.best].penalty_sets_price, "trials": game.tried}
+            | {"reserves_short": game.outcomes[game.best].reserves_short}
         )
         strategies += [
             (name, resource, move.markup, 100 * move.withheld, move.withheld * mw, move.reserve_markup)

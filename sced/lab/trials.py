@@ -12,7 +12,7 @@ from sced.lab.bench import Bench
 from sced.lab.costs import CaseCosts
 from sced.lab.entries import trade_of
 from sced.lab.processes import step_done
-from sced.lab.strategies import Ceilings, Move, played
+from sced.lab.strategies import Ceilings, Move, played, withholdable_mw
 from sced.simulation import measures
 from sced.simulation.timeline import Simulation
 
@@ -32,6 +32,7 @@ class Outcome(NamedTuple):
     """By resource, at its costs in the case as given."""
     load_cost: float
     penalty_sets_price: bool
+    reserves_short: bool
     rejections: frozenset[tuple[int, str]]
     """The resources with a rejected offer, by run."""
 
@@ -40,6 +41,8 @@ class AsGiven(NamedTuple):
     outcome: Outcome
     swcaps: dict[pd.Timestamp | None, float]
     notices: list[Notice]
+    range_mw: Floats
+    """What each resource could withhold, as a mean over time."""
 
 
 def as_given(bench: Bench, scenario: int) -> AsGiven:
@@ -65,7 +68,7 @@ def _one_pass(bench: Bench, scenario: int, simulation: Simulation) -> AsGiven:
         bench.kept[scenario] = given.dispatcher, CaseCosts(given.case)
     dispatcher, case_costs = bench.kept[scenario]
     profit, load_cost, minutes = np.zeros(len(simulation.case.resources)), 0.0, 0.0
-    swcaps, rejections = {}, set()
+    swcaps, rejections, range_mw = {}, set(), np.zeros(len(profit))
     notices: dict[Notice, None] = {}
     for number, settled in enumerate(simulation.runs()):
         run, trade, conditions = settled.run, trade_of(settled), dispatcher.timetable.conditions(number)
@@ -74,6 +77,8 @@ def _one_pass(bench: Bench, scenario: int, simulation: Simulation) -> AsGiven:
         profit += (trade.revenue - cost) * conditions.minutes
         load_cost += trade.load_cost * conditions.minutes
         minutes += conditions.minutes
+        lsl_mw, hsl_mw = np.array([(resource.lsl_mw, resource.hsl_mw) for resource in conditions.resources]).T
+        range_mw += withholdable_mw(lsl_mw, hsl_mw) * costs.fleet.on_line * conditions.minutes
         swcaps[conditions.time], own_notices = run.rules.swcap, measures.run_notices(run)
         notices |= dict.fromkeys(own_notices)
         rejections |= {(number, notice.subject) for notice in own_notices if notice.kind == "rejected"}
@@ -82,6 +87,7 @@ def _one_pass(bench: Bench, scenario: int, simulation: Simulation) -> AsGiven:
         profit=profit / minutes,
         load_cost=load_cost / minutes,
         penalty_sets_price=any(notice.kind == "penalty" for notice in notices),
+        reserves_short=any(notice.kind == "shortage" for notice in notices),
         rejections=frozenset(rejections),
     )
-    return AsGiven(outcome, swcaps, list(notices))
+    return AsGiven(outcome=outcome, swcaps=swcaps, notices=list(notices), range_mw=range_mw / minutes)

@@ -73,6 +73,8 @@ class Case:
     """Where it was read from, or the case that it was made from with `replace`."""
     changes: tuple[tuple[str, Any], ...] = ()
     """The KEY=VALUE changes that made it from another case, in order."""
+    without_markups: Case | None = None
+    """The case with all those changes but the mark-ups, if there are any. Its offers are the ones that tell of cost."""
     _checked: dict[str, pd.DataFrame]
 
     def __init__(self, *, name: str = "case", notices: Iterable[Notice] = (), **parts: Any) -> None:

@@ -49,6 +49,9 @@ def with_changes(case: Case, changes: Iterable[tuple[str, Any]]) -> Case:
     with _blaming(", ".join(key for key, _ in made if key not in SETTINGS)):
         changed = case.replace(**edited, **settings)
     vars(changed)["changes"] = (*case.changes, *made)
+    others = [(key, value) for key, value in made if not key.endswith(".markup")]
+    if case.without_markups or len(others) < len(made):
+        vars(changed)["without_markups"] = with_changes(case.without_markups or case, others)
     return changed
 
 

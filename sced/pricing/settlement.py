@@ -42,10 +42,12 @@ class SettlementPoints:
 
     def settlement_prices(self, quarter: Quarter, rules: Rules) -> Floats:
         """The time-weighted means, floored, and the plain mean of the hubs."""
-        prices = np.array(quarter.price_minutes) / quarter.minutes
-        if rules.settlement_price_floor != "none":
-            prices = prices.clip(rules.settlement_price_floor)
+        prices = floored(np.array(quarter.price_minutes) / quarter.minutes, rules)
         return np.append(prices, prices[self._hubs].mean()) if self.has_hubs else prices
+
+
+def floored(prices: Floats, rules: Rules) -> Floats:
+    return prices if rules.settlement_price_floor == "none" else prices.clip(rules.settlement_price_floor)
 
 
 def _means(group: Ints, values: Floats, weights: Floats) -> Floats:

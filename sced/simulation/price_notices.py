@@ -6,6 +6,7 @@ import numpy as np
 
 from sced.basics.arrays import Floats, Mask
 from sced.basics.errors import Notice
+from sced.basics.money import dollars
 from sced.dispatch.consecutive import Run
 from sced.model.rules import Rules
 from sced.offers.resource_curves import ResourceCurves
@@ -50,6 +51,13 @@ def adder_notices(run: Run, adders: Adders) -> list[Notice]:
         message = "with the deployments undone a penalty sets a price, and so has a part in this adder"
         notices.append(Notice("penalty", "deployment adder", message))
     return notices
+
+
+def floor_notices(price: Floats, rules: Rules) -> list[Notice]:
+    if rules.settlement_price_floor == "none" or price.min() > rules.settlement_price_floor - _SAME_PRICE:
+        return []
+    message = f"an LMP is below {dollars(rules.settlement_price_floor)}, so payments there are made at that floor"
+    return [Notice("floor", "settlement", message)]
 
 
 def _power_balance_causes(run: Run) -> Iterator[str]:

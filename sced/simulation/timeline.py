@@ -26,8 +26,8 @@ from sced.offers.swcap import rules_on, with_swcap
 from sced.pricing.adders import Adders, price_adders, with_adders
 from sced.pricing.administrative import Emergency, administrative_prices
 from sced.pricing.offer_cap import PeakerNetMargin, peaking_operating_cost
-from sced.pricing.settlement import INTERVAL_SECONDS, Quarter, SettlementPoints, quarters_with
-from sced.simulation.price_notices import adder_notices
+from sced.pricing.settlement import INTERVAL_SECONDS, Quarter, SettlementPoints, floored, quarters_with
+from sced.simulation.price_notices import adder_notices, floor_notices
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class SettledRun:
 
     run: Run
     price: Floats
-    """By bus, with adders and administrative prices."""
+    """By bus, with adders, administrative prices and the settlement floor."""
     adders: Adders
     adjusted_lmp: Floats
     """With administrative prices alone."""
@@ -154,7 +154,7 @@ class Simulation:
         adjusted_lmp, adjustments = _adjusted(run, eecp_minutes)
         adders = price_adders(run, self._pricing_runs.beside(run, state.carry) if run.rules.deployment_adder else None)
         price = with_adders(run.lmp, adjusted_lmp, adders)
-        if notices := adder_notices(run, adders):
+        if notices := adder_notices(run, adders) + floor_notices(price, run.rules):
             run = replace(run, notices=run.notices + notices)
 
         start = conditions.time.timestamp() if conditions.time else 0.0
@@ -180,7 +180,7 @@ class Simulation:
         )
         return SettledRun(
             run=run,
-            price=price,
+            price=floored(price, run.rules),
             adders=adders,
             adjusted_lmp=adjusted_lmp,
             adjustments=adjustments,

@@ -27,9 +27,8 @@ def explanation_text(explanation: Explanation) -> str:
 
 
 def _adders(bus: BusExplanation) -> list[str]:
-    raised = [f"With its adders it is settled at {dollars(bus.settled_price)}."] * (
-        bus.settled_price > bus.adjusted_lmp
-    )
+    cause = "With the floor on settlement prices" if bus.floored else "With its adders"
+    raised = [f"{cause} it is settled at {dollars(bus.settled_price)}."] * (bus.settled_price > bus.adjusted_lmp)
     return [prose(text) for text in bus.adder_reasons + raised]
 
 

@@ -41,6 +41,10 @@ def stress_findings(stress: Stress) -> list[str]:
         f"Under {name}, a penalty and not an offer then sets the price, so the profit depends on that penalty."
         for name in stress.summary.scenario[stress.summary.penalty_sets_price]
     ]
+    findings += [
+        f"Under {name}, a reserve then runs short, so the profit depends on its demand curve, which sets its price."
+        for name in stress.summary.scenario[stress.summary.reserves_short]
+    ]
     return [*findings, "These are the best strategies found, not proven optima."]
 
 
