@@ -104,7 +104,7 @@ class _Tally:
             most = np.maximum(most, found)
         for verdict in run.steps.verdicts:
             self._tested[verdict.key] += 1
-        capacity_mw = np.bincount(owners.of_resource, owners.hsl_mw)
+        capacity_mw = np.bincount(owners.of_resource, owners.hsl_mw).astype(float)
         self._by_run.append(
             np.vstack([most, capacity_mw, residual_demand_percent(capacity_mw, run.grid.demand_mw.sum())])
         )

@@ -21,6 +21,7 @@ from sced.report.replay_page import replay_parts
 from sced.report.result_page import result_page
 from sced.report.screen_page import screen_page
 from sced.report.sources import ResultLike
+from sced.report.sweep_loads import load_cost_parts
 from sced.study.replay import Replay
 from sced.tables.writing import write_file
 from sced.terminal import comparison_text, pricing_text, replay_text, stress_text, sweep_text
@@ -177,6 +178,7 @@ def _sweep_page(table: pd.DataFrame) -> str:
         Section(
             id="metric", title="Across the scenarios", caption="", control="Show", choices=tuple(metrics.values())
         ): [studies.sweep_figure(table, keys, *metric) for metric in metrics.items()],
+        **load_cost_parts(table),
         Section("scenarios", "Scenarios"): table_content(table.astype(dict.fromkeys(keys, str)), headers),
     }
     return _page(f"Sweep over {', '.join(keys)}{sweep_text.under_rules(table)}", findings, parts, [])

@@ -79,6 +79,8 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[int], 
     """Yield a function that advances a bar on standard error, drawn only on a terminal."""
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     hidden = total < 2 or not sys.stderr.isatty()
-    with Progress(*columns, console=Console(stderr=True), transient=True, disable=hidden) as bar:
+    # Workers may report only a day at a time. Rich's default memory of 30 seconds would then give no time left.
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, disable=hidden, speed_estimate_period=86_400)
+    with bar:
         task = bar.add_task(label, total=total, completed=done)
         yield lambda steps: bar.advance(task, steps)

@@ -59,6 +59,7 @@ def test_a_stored_window_says_its_state_and_verifies(cli):
 @pytest.mark.parametrize(
     "command",
     [
+        "explain --resource Slow --interval 19:00",
         "screen",
         "report --out page.html",
         "compare --rules none --rules two-step",
