@@ -28,6 +28,17 @@ def main() -> None:
         print_table(
             ("`sced run --out`", "Seconds", "Peak MB", "`sced verify`, seconds", "Peak MB"), _rows(Path(scratch))
         )
+        print_table(("`sced explain` on the study's stored day", "Seconds", "Peak MB"), _explained(Path(scratch)))
+
+
+def _explained(scratch: Path) -> Iterator[tuple[str, ...]]:
+    """An early and a late run, which take as long as each other if only one run is solved."""
+    study, day = scratch / "study", scratch / "day"
+    command("import", "study", matpower_file(GRID), study)
+    command("run", study, "--out", day)
+    for interval in ("00:05", "17:00"):
+        seconds, megabytes = min(command("explain", day, "--bus", 1001, "--interval", interval) for _ in range(3))
+        yield f"An LMP at {interval}", f"{seconds:.2f}", f"{megabytes:,.0f}"
 
 
 def _rows(scratch: Path) -> Iterator[tuple[str, ...]]:
