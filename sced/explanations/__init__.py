@@ -41,7 +41,7 @@ def explain(
     if len(asked) != 1:
         raise InputError(Problem("say what to explain", "Give one bus, resource, service or constraint."))
     kind, name = asked.popitem()
-    if isinstance(case, Result) or is_result(case):
+    if isinstance(case, Result) or (isinstance(case, str | Path) and is_result(case)):
         if rules or overrides:
             raise InputError(
                 Problem("a result is explained as it was run", "To change anything, give its case instead.")

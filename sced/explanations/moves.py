@@ -51,7 +51,8 @@ def moves_for(run: Run, nudge: Nudge, direction: int) -> pd.DataFrame:
         after = solve(problem, HighsEngine(), near)
         changes = [new - old for new, old in zip(_quantities(run, problem, after), start, strict=True)]
         trials.append((after, [np.where(abs(change) > _ROUNDING_MW, change / mw, 0.0) for change in changes]))
-    smooth = np.allclose(*(np.concatenate(rates) for _, rates in trials), rtol=0, atol=1e-3)
+    first, second = (np.concatenate(rates) for _, rates in trials)
+    smooth = np.allclose(first, second, rtol=0, atol=1e-3)
     after, (output, awards, unbought, unserved, violations) = trials[smooth]
     moves = [
         *_energy_moves(run, output),

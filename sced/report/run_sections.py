@@ -160,14 +160,13 @@ class RunSections:
 
     def content(self, run: Result) -> Content:
         charge = {"soc_mwh": "Charge (MWh)"} if self._storage else {}
-        adjusted = {"adjusted_lmp": "Adjusted", "adjustment": "Reason"} if "adjustment" in run.lmps else {}
+        adjusted = {"adjusted_lmp": "Adjusted", "adjustment": "Reason"} if run.rules.administrative_prices else {}
+        binding = run.constraints.astype({"step": int}).sort_values(["step", "shadow_price"], ascending=False)
         content: Content = {
             "run-findings": {"text": printable(" ".join(findings.run_findings(run)))},
             "network": [self.network.figure(run, step) for step in (1, 2)],
             "components": prices.components_figure(run),
-            "constraints": _labelled(
-                run.constraints.sort_values(["step", "shadow_price"], ascending=False), _CONSTRAINTS
-            ),
+            "constraints": _labelled(binding, _CONSTRAINTS),
             "verdicts": _labelled(run.competitiveness, _VERDICTS),
             "base-points": table_content(run.base_points, _BASE_POINTS | charge),
             "lmps": table_content(run.lmps, _LMPS | _uncapped(run.lmps, "lmp") | adjusted),

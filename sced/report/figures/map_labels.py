@@ -29,7 +29,8 @@ def bus_labels(buses: pd.Index, place: Floats, price: Floats) -> list[Note]:
     if len(buses) <= FEW_BUSES:
         middle = (place[:, 1].min() + place[:, 1].max()) / 2
         return [beside(bus, 15 if up >= middle else -15, **boxed) for bus, up in enumerate(place[:, 1])]
-    ends = sorted((price.argmin(), price.argmax()), key=lambda bus: place[bus, 1]) if np.ptp(price) >= 0.005 else []
+    extremes = int(price.argmin()), int(price.argmax())
+    ends = sorted(extremes, key=lambda bus: place[bus, 1]) if np.ptp(price) >= 0.005 else []
     notes = [beside(bus, gap, font={"size": 11}, **boxed) for bus, gap in zip(ends, (-8, 8), strict=False)]
     if len(buses) <= _NAMED_BUSES:
         others = [bus for bus in np.argsort(-abs(price - np.median(price)), kind="stable") if bus not in ends]

@@ -15,7 +15,7 @@ from sced.reserves.demand import DemandCurve
 RESOURCES_SHOWN = 12
 _BATTERIES_OVER_TIME = 6
 _CURVE_STRETCHES = 60
-_COLORS = dict(zip(SERVICES, theme.SERIES, strict=False))
+_COLORS: dict[str, str] = dict(zip(SERVICES, theme.SERIES, strict=False))
 
 
 def demand_figure(curve: DemandCurve, cleared: pd.Series) -> Figure:

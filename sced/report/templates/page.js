@@ -1,6 +1,7 @@
 // Draws the page's figures and tables. Users' text only ever goes in through textContent.
 "use strict";
 
+const FEW_ROWS = 8;
 const FIRST_ROWS = 100;
 const LONG_TEXT = 24;
 const NARROW_PIXELS = 480;
@@ -32,7 +33,7 @@ function drawTable(place, table, view = { column: null, sign: 1, limit: FIRST_RO
     const order = table.decimals[view.column] === null ? text.compare : (a, b) => a - b;
     rows.sort((a, b) => (values[a] === null) - (values[b] === null) || view.sign * order(values[a], values[b]));
   }
-  const scroller = add(place, "div", { className: "scroller" });
+  const scroller = add(place, "div", { className: rows.length > FEW_ROWS ? "scroller tall" : "scroller" });
   const element = add(scroller, "table");
   const head = add(add(element, "thead"), "tr");
   const classes = table.decimals.map((decimals) => (decimals === null ? "" : "number"));
