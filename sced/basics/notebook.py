@@ -25,3 +25,19 @@ def fields_html(title: str, study: object) -> str:
     tables = {name: value for name, value in vars(study).items() if isinstance(value, pd.DataFrame)}
     notices = pd.DataFrame(getattr(study, "notices", []))
     return tables_html(title, tables | {"notices": notices})
+
+
+class ShownInNotebook:
+    """For a dataclass of figures, sentences and tables."""
+
+    def _repr_html_(self) -> str:
+        figures = [
+            (name, number(value) if isinstance(value, float) else " ".join(map(str, _listed(value))))
+            for name, value in vars(self).items()
+            if name != "notices" and not isinstance(value, pd.DataFrame) and value not in (None, "", [], {})
+        ]
+        return pd.DataFrame(figures).to_html(index=False, header=False) + fields_html("", self)
+
+
+def _listed(value: object) -> list:
+    return value if isinstance(value, list) else [value]

@@ -58,6 +58,7 @@ def curves(
     as_json: JsonOption = False,
 ) -> None:
     """Show each resource's proxy curve, cap and floor."""
+    from sced.dispatch.late_start import window_notices
     from sced.simulation.timeline import Simulation
     from sced.study.inspection import curve_table, fleet_at
     from sced.terminal.curve_text import curves_text
@@ -68,7 +69,7 @@ def curves(
     for name in resource or []:
         require_known(name, names, "resource")
     fleet, wanted = fleet_at(simulation, interval), set(resource or names)
-    show_notices(notice for notice in fleet.notices if notice.subject in wanted)
+    show_notices([*window_notices(simulation.case), *(notice for notice in fleet.notices if notice.subject in wanted)])
     if as_json:
         table = curve_table(simulation.case, fleet)
         print_json(table[table.resource.isin(wanted)])

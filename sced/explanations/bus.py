@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sced.basics.errors import Notice
+from sced.basics.notebook import ShownInNotebook
 from sced.dispatch.consecutive import Run
 from sced.explanations.adders import adder_reasons
 from sced.explanations.moves import moves_for, moves_table, with_reached_only
@@ -16,7 +17,7 @@ from sced.solver.problem import DispatchProblem
 
 
 @dataclass(frozen=True)
-class BusExplanation:
+class BusExplanation(ShownInNotebook):
     """Prices are in $/MWh. docs/explaining.md describes the fields."""
 
     bus: str

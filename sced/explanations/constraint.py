@@ -8,6 +8,7 @@ import pandas as pd
 
 from sced.basics.arrays import Ints
 from sced.basics.errors import InputError, Notice, Problem, quoted, require_known
+from sced.basics.notebook import ShownInNotebook
 from sced.dispatch.consecutive import Run
 from sced.explanations.moves import moves_for, moves_table, with_reached_only
 from sced.simulation import measures
@@ -21,7 +22,7 @@ _ANY_SHARE = 1e-9
 
 
 @dataclass(frozen=True)
-class ConstraintExplanation:
+class ConstraintExplanation(ShownInNotebook):
     """Flows and shift factors are positive towards the limit. docs/explaining.md describes the fields."""
 
     constraint: str

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from sced.basics.errors import Notice
+from sced.basics.notebook import ShownInNotebook
 from sced.explanations.awards import Seller, awards_table
 from sced.explanations.cap import cap_arithmetic
 from sced.explanations.holds import charge_sentence, held_by
@@ -16,7 +17,7 @@ from sced.simulation.timeline import SettledRun
 
 
 @dataclass(frozen=True)
-class ResourceExplanation:
+class ResourceExplanation(ShownInNotebook):
     """Curves are lists of (MW, $/MWh). docs/explaining.md describes the fields."""
 
     resource: str

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sced.basics.errors import InputError, Notice, Problem, require_known
 from sced.basics.money import dollars, number
+from sced.basics.notebook import ShownInNotebook
 from sced.dispatch.consecutive import Run
 from sced.explanations.adders import service_adder_reasons
 from sced.explanations.awards import system_limit_sentences
@@ -23,7 +24,7 @@ _PROVIDERS = 3
 
 
 @dataclass(frozen=True)
-class ServiceExplanation:
+class ServiceExplanation(ShownInNotebook):
     """Prices are in $/MW for an hour. docs/explaining.md describes the fields."""
 
     service: str

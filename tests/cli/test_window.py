@@ -66,6 +66,7 @@ def test_a_stored_window_says_its_state_and_verifies(cli):
         "stress --owner Slow --trials 2",
         "sweep --vary fip=3,4 --workers 1",
         "validate",
+        "curves",
     ],
 )
 def test_every_command_takes_a_window(cli, command):

@@ -3,6 +3,7 @@
 import pytest
 
 import sced
+from sced.terminal.explanation_text import explanation_text
 from sced.terminal.stress_text import stress_findings
 from tests.support.build import case_of, near, notices, solved
 from tests.support.reserves import market
@@ -20,7 +21,9 @@ def test_the_settlement_floor_reaches_the_money():
     assert ["payments there are made at that floor" in notices(result) for result in results] == [False, True]
     for comparison in (sced.compare(case, ["ercot-2012", "ercot-2025"]), sced.compare(results)):
         assert comparison.resources.query("resource == 'W'").revenue.tolist() == near([-523_100, -25_100])
-    assert "With the floor on settlement prices it is settled at -$251.00" in str(sced.explain(results[1], bus="B"))
+    assert "With the floor on settlement prices it is settled at -$251.00" in explanation_text(
+        sced.explain(results[1], bus="B")
+    )
 
 
 def test_a_markup_is_no_cost():

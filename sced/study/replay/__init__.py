@@ -7,6 +7,7 @@ from datetime import date
 import pandas as pd
 
 from sced.basics.errors import Notice
+from sced.basics.notebook import fields_html
 from sced.importers.ercot.congestion import congested_runs
 from sced.importers.ercot.day import Day, Paths, read_day
 from sced.importers.ercot.day_case import imported, rule_set_of
@@ -33,6 +34,9 @@ class Replay:
     mitigation: pd.DataFrame = field(default_factory=pd.DataFrame)
     fits: pd.DataFrame = field(default_factory=pd.DataFrame)
     reports: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def _repr_html_(self) -> str:
+        return fields_html(f"Replay under {self.rules.name}", self)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
