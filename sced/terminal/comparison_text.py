@@ -15,10 +15,10 @@ _REST = "--out DIR writes them all"
 _RESERVES = "Load payment, generator revenue and production cost are for energy. Profit counts reserves too."
 _NOT_STORED = "A stored result does not hold the dispatch at cost. For under-mitigation, compare its case instead."
 _COST_BASES = {
-    "heat rate": "the heat-rate curve and O&M",
-    "offer": "the offer",
+    "heat rate": "heat rates",
+    "offer": "offers",
     "O&M only": "O&M alone",
-    "stored energy": "the energy taken from store",
+    "stored energy": "the value of stored energy",
 }
 _UNDER_MITIGATION = (
     "Under-mitigation is what load pays above the prices of a dispatch in which everyone offers cost.\n"
@@ -151,8 +151,12 @@ def _design_findings(comparison: Comparison) -> list[str]:
 
 def _cost_finding(comparison: Comparison) -> str:
     bases = comparison.resources.drop_duplicates(["resource", "cost_basis"]).cost_basis.value_counts()
-    used = [f"{words} for {bases[basis]}" for basis, words in _COST_BASES.items() if basis in bases]
-    return f"Cost is {', '.join(used)} of the resources." if used else "No resource is on line."
+    used = [
+        f"from {words} for {bases[basis]:,} resource{'s' * int(bases[basis] != 1)}"
+        for basis, words in _COST_BASES.items()
+        if basis in bases
+    ]
+    return f"Costs are worked out {', and '.join(used)}." if used else "No resource is on line."
 
 
 def _fleet_findings(comparison: Comparison) -> list[str]:
