@@ -83,7 +83,7 @@ def conduct_and_impact(known: BetweenSteps) -> PairedCurves:
     caps = Supply.of(fleet.caps.curves, fleet.ldl_mw, fleet.hdl_mw)
     offer, cap = (np.array([own.start_price, own.end_price]) for own in (offers, caps))
     too_high = offer - cap > threshold(rules.conduct_threshold, rules.conduct_threshold_percent, cap) + _ROUNDING
-    fails_conduct = known.flagged & (offers.total(too_high.any(axis=0)) > 0)
+    fails_conduct = known.flagged & (offers.total(too_high[0] | too_high[1]) > 0)
     if not fails_conduct.any():
         return unmitigated(known)
     lmp, capped_lmp = known.prices_with(unmitigated(known)), known.prices_with(_capped(fleet, fails_conduct))

@@ -47,7 +47,7 @@ class Owners(NamedTuple):
         """Each row's sum for each owner."""
         rows, count = len(by_resource), len(self.names)
         pair = count * np.arange(rows)[:, None] + self.of_resource
-        return np.bincount(pair.ravel(), by_resource.ravel(), rows * count).reshape(rows, count)
+        return np.bincount(pair.ravel(), by_resource.ravel(), rows * count).astype(float).reshape(rows, count)
 
 
 def pivotal_owners(owners: Owners, grid: LoadedGrid, shift_factors: Floats, importing: Mask, room_mw: Floats) -> Mask:
