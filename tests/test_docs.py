@@ -82,3 +82,8 @@ def test_every_rule_field_is_documented_with_its_value():
         sced.load_rules("ercot-2012"),
     )
     assert sced.Rules(name=rules.name, description=rules.description, **shown) == rules
+
+
+def test_the_readme_links_to_every_page():
+    linked = set(re.findall(r"\]\(docs/([\w-]+\.md)", PAGES[0].read_text("utf-8")))
+    assert linked == {page.name for page in PAGES[1:]}
