@@ -81,6 +81,7 @@ class _ImportSide:
         weight = supply.hsl_mw.clip(0) * self._relief**2
         total = sum(weight[own].sum() for own in self._members.values())
         self._percent = {owner: 100 * weight[own].sum() / total for owner, own in self._members.items() if total}
+        self._best_first = np.argsort(self._factors)
         self._pivotal = sorted(owner for owner, own in self._members.items() if not self._can_be_met_without(own))
 
     def _can_be_met_without(self, own: list[int]) -> bool:
@@ -92,11 +93,9 @@ class _ImportSide:
             if category != "nuclear":
                 high_mw[at] = min(high_mw[at], supply.lsl_mw[at] if category == "coal" else 0.0)
                 low_mw[at] = min(low_mw[at], high_mw[at])
-        island = run.grid.circuit.island
-        bus = run.grid.resource_bus[own[0]]
-        there = np.flatnonzero(island[run.grid.resource_bus] == island[bus])
-        wanted_mw = run.shortfall_mw(low_mw)[bus]
-        best_first = there[np.argsort(self._factors[there])]
+        island = run.grid.resource_island
+        best_first = self._best_first[island[self._best_first] == island[own[0]]]
+        wanted_mw = run.island_load_mw[island[own[0]]] - low_mw[best_first].sum()
         raised_mw = _filled((high_mw - low_mw)[best_first], wanted_mw)
         flow_mw = self._factors @ low_mw + self._factors[best_first] @ raised_mw
         return raised_mw.sum() >= wanted_mw - 1e-6 and flow_mw <= self._room_mw + 1e-6

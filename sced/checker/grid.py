@@ -43,6 +43,7 @@ class Grid:
         self.outages = Outages(case, circuit)
         self.resources, self.branches = names_of(case.resources.resource), names_of(circuit.branches.index)
         self.resource_bus = circuit.buses.get_indexer(case.resources.bus).clip(0)
+        self.resource_island = circuit.island[self.resource_bus]
         named = case.settings.competitive_reference_bus
         self.competitive_reference_bus = circuit.buses.get_loc(named) if named in circuit.buses else None
         self._given_constraints = GivenConstraints(case, circuit.buses)

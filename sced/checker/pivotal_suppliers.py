@@ -85,9 +85,8 @@ class _Relief:
 
     def __init__(self, run: Run, unmitigated: Redispatch, constraint: Constraint) -> None:
         self._run, self._unmitigated, self._constraint, supply = run, unmitigated, constraint, run.supply
-        idle_mw, factors = run.flow_line(constraint)
-        self._direction = run.grid.direction(constraint, idle_mw + factors @ unmitigated.output_mw)
-        self.factors = self._direction * factors * supply.on_line
+        self._direction = run.grid.direction(constraint, run.flow_on(constraint, unmitigated.output_mw))
+        self.factors = self._direction * run.flow_line(constraint)[1] * supply.on_line
         self.relief = np.where(-self.factors >= max(run.rules.tps_shift_factor - _NOISE, _NOISE), -self.factors, 0.0)
         offered_mw: dict[str, float] = defaultdict(float)
         for at in np.flatnonzero(self.relief):

@@ -14,7 +14,7 @@ from sced.model.services import SERVICES
 
 @dataclass(frozen=True)
 class Program:
-    """There is a row for each island's balance, and for each constraint in one direction.
+    """There is a row for each island's balance, each constraint in one direction, and each resource's total.
 
     With reserves, rows follow for each limit on awards, and last for each service's balance.
     """
@@ -25,7 +25,8 @@ class Program:
     rows: sparse.csr_array
     sides_mw: Floats
     outputs: sparse.csr_array
-    """From the stretches' MW to each resource's MW above its LDL."""
+    """From the stretches' MW to each resource's MW above its `base_mw`."""
+    base_mw: Floats
     effects: Floats
     """What 1 MW from each resource adds to each row of an island or a constraint."""
 
@@ -56,16 +57,17 @@ def _with_reserves(run: Run, energy: Program) -> Program:
         first_price=np.r_[energy.first_price, blocks.price, np.zeros(count), first],
         slope=np.r_[energy.slope, np.zeros(len(blocks.mw) + count), (last - first).clip(0) / bought_mw],
         rows=sparse.block_array(rows, format="csr"),
-        sides_mw=np.r_[energy.sides_mw, limits.most - limits.on_outputs @ run.supply.ldl_mw, np.zeros(len(SERVICES))],
+        sides_mw=np.r_[energy.sides_mw, limits.most - limits.on_outputs @ energy.base_mw, np.zeros(len(SERVICES))],
         outputs=sparse.hstack([energy.outputs, added], "csr"),
+        base_mw=energy.base_mw,
         effects=energy.effects,
     )
 
 
 def _energy_program(run: Run, curves: Curves, directions: list[tuple[Constraint, int]]) -> Program:
     supply, circuit = run.supply, run.grid.circuit
-    effects = [1.0 * (circuit.island[run.grid.resource_bus] == island) for island in range(circuit.island_count)]
-    sides_mw = np.bincount(circuit.island, run.load_mw).tolist()
+    effects = [1.0 * (run.grid.resource_island == island) for island in range(circuit.island_count)]
+    sides_mw = run.island_load_mw.tolist()
     penalties = []  # The row, 1 MW's effect on it, the most MW, and the price.
     for island in range(circuit.island_count):
         edges_mw = [0.0, *(mw for mw, _ in run.shortfall_steps)]
@@ -87,15 +89,19 @@ def _energy_program(run: Run, curves: Curves, directions: list[tuple[Constraint,
     wide = width_mw > 1e-9
     resource, width_mw, first, last = resource[wide], width_mw[wide], first[wide], last[wide]
     row, effect, most_mw, price = np.array(penalties).T
-    count, offered = len(resource) + len(row), range(len(resource))
-    outputs = sparse.csr_array((np.ones(len(resource)), (resource, offered)), (len(supply.units), count))
-    penalised = sparse.csr_array((effect, (row.astype(int), range(len(resource), count))), (len(effects), count))
+    # Each resource's total is one more stretch, of no cost, so that a dense row names it once. It never reaches zero.
+    everyone, base_mw = sparse.eye_array(len(supply.units), format="csc"), supply.ldl_mw - 1
+    penalised = sparse.csr_array((effect, (row.astype(int), range(len(row)))), (len(effects), len(row)))
     return Program(
-        width_mw=np.append(width_mw, most_mw),
-        first_price=np.append(first, price),
-        slope=np.append((last - first).clip(0) / width_mw, np.zeros(len(row))),
-        rows=sparse.csr_array(np.array(effects)) @ outputs + penalised,
-        sides_mw=np.array(sides_mw) - np.array(effects) @ supply.ldl_mw,
-        outputs=outputs,
+        width_mw=np.r_[np.full(len(base_mw), np.inf), width_mw, most_mw],
+        first_price=np.r_[0 * base_mw, first, price],
+        slope=np.r_[0 * base_mw, (last - first).clip(0) / width_mw, 0 * price],
+        rows=sparse.block_array(
+            [[sparse.csr_array(np.array(effects)), None, penalised], [everyone, -everyone[:, resource], None]],
+            format="csr",
+        ),
+        sides_mw=np.append(sides_mw - np.array(effects) @ base_mw, supply.ldl_mw - base_mw),
+        outputs=sparse.eye_array(len(base_mw), len(base_mw) + len(resource) + len(row), format="csr"),
+        base_mw=base_mw,
         effects=np.array(effects),
     )

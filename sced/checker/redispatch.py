@@ -7,7 +7,6 @@ equally good it does not choose among them by the rules, so it also says how far
 from collections import defaultdict
 from collections.abc import Callable, Collection
 
-import clarabel
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
@@ -15,19 +14,12 @@ from scipy.optimize import linprog
 from sced.basics.arrays import Floats, Mask
 from sced.checker.curves import Curves
 from sced.checker.grid import Constraint
-from sced.checker.program import Program, program_of
+from sced.checker.program import program_of
 from sced.checker.run import Run
+from sced.checker.solving import NEAR_MW, NEAR_PRICE, solved
 from sced.model.services import SERVICES
 
-_NEAR_MW = 1e-3
-_NEAR_PRICE = 1e-3
 _ADDED_AT_ONCE = 30
-_ATTEMPTS = ((0.9, 1e-11), (0.99, 1e-8), (0.7, 1e-9))
-"""The solver's step length and regularisation, tried in turn."""
-
-
-class Unsolved(Exception):
-    """The checker's solver gave no answer, so what rests on it goes unchecked."""
 
 
 class Redispatch:
@@ -36,19 +28,19 @@ class Redispatch:
         run: Run,
         curves: Curves,
         observed: Callable[[Constraint], bool] = lambda _: True,
-        likely: Collection[Constraint] = (),
+        likely: Collection[tuple[Constraint, int]] = (),
     ) -> None:
         """Constraints join the program as they are passed. Those in `likely` are in it from the start."""
         self._run = run
-        self._rows = [(each, direction) for each in likely for direction in run.grid.rating(each).directions]
+        self._rows = list(likely)
         while True:
             self._program = program = program_of(run, curves, self._rows)
-            self._mw, self._duals = _solved(program)
-            self.output_mw = run.supply.ldl_mw + program.outputs @ self._mw
-            reached = run.grid.loaded(run.flows(self.output_mw), 1.0, -_NEAR_MW)
+            self._mw, self._duals = solved(program)
+            self.output_mw = program.base_mw + program.outputs @ self._mw
+            reached = run.grid.loaded(run.flows(self.output_mw), 1.0, -NEAR_MW)
             rows = [(each, run.grid.direction(each, flow_mw)) for each, flow_mw in reached.items() if observed(each)]
             excess_mw = {row: row[1] * reached[row[0]] - run.grid.rating(row[0]).limit_mw for row in rows}
-            new = [row for row, mw in excess_mw.items() if mw > _NEAR_MW / 10 and row not in self._rows]
+            new = [row for row, mw in excess_mw.items() if mw > NEAR_MW / 10 and row not in self._rows]
             if not new:
                 break
             self._rows += sorted(new, key=excess_mw.__getitem__, reverse=True)[:_ADDED_AT_ONCE]
@@ -62,10 +54,10 @@ class Redispatch:
     def mw_range(self, weights: Floats) -> tuple[float, float]:
         """The least and most that a weighted sum of base points could be, among dispatches of equal cost."""
         program, price = self._program, self._duals @ self._program.rows
-        low_mw, high_mw = program.mw_at(price - _NEAR_PRICE), program.mw_at(price + _NEAR_PRICE)
+        low_mw, high_mw = program.mw_at(price - NEAR_PRICE), program.mw_at(price + NEAR_PRICE)
         bounds = np.column_stack([np.minimum(low_mw, self._mw), np.maximum(high_mw, self._mw)])
         low, high = _extremes(weights @ program.outputs, A_eq=program.rows, b_eq=program.rows @ self._mw, bounds=bounds)
-        return low + weights @ self._run.supply.ldl_mw, high + weights @ self._run.supply.ldl_mw
+        return low + weights @ program.base_mw, high + weights @ program.base_mw
 
     def price_range(self, resource: int) -> tuple[float, float]:
         """The least and most that a resource's LMP could be, among the prices that support the dispatch."""
@@ -98,32 +90,12 @@ class Redispatch:
 
     def _dual_range(self, weights: Floats) -> tuple[float, float]:
         program, price = self._program, self._duals @ self._program.rows
-        could_rise: Mask = self._mw < program.width_mw - _NEAR_MW
-        could_fall: Mask = self._mw > _NEAR_MW
+        could_rise: Mask = self._mw < program.width_mw - NEAR_MW
+        could_fall: Mask = self._mw > NEAR_MW
         cost = program.first_price + program.slope * self._mw
         rows = sparse.vstack([program.rows.T[could_rise], -program.rows.T[could_fall]])
         sides = np.append(np.maximum(cost, price)[could_rise], -np.minimum(cost, price)[could_fall])
-        return _extremes(weights, A_ub=rows, b_ub=sides + _NEAR_PRICE / 100, bounds=(None, None))
-
-
-def _solved(program: Program) -> tuple[Floats, Floats]:
-    """The MW of each stretch, and the price of each row. Only an answer that proves to be optimal is taken."""
-    bounded, unit = np.isfinite(program.width_mw), sparse.eye_array(len(program.width_mw), format="csr")
-    matrix = sparse.csc_matrix(sparse.vstack([program.rows, -unit, unit[bounded]]))
-    sides = np.concatenate([program.sides_mw, np.zeros(len(bounded)), program.width_mw[bounded]])
-    cones = [clarabel.ZeroConeT(len(program.sides_mw)), clarabel.NonnegativeConeT(len(sides) - len(program.sides_mw))]
-    slopes = sparse.csc_matrix(sparse.diags_array(program.slope))
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
-    for settings.max_step_fraction, settings.static_regularization_constant in _ATTEMPTS:
-        answer = clarabel.DefaultSolver(slopes, program.first_price, matrix, sides, cones, settings).solve()
-        mw, duals = np.clip(answer.x, 0, program.width_mw), -np.array(answer.z[: len(program.sides_mw)])
-        low_mw, high_mw = (program.mw_at(duals @ program.rows + side) for side in (-_NEAR_PRICE, _NEAR_PRICE))
-        misses_mw = np.concatenate([low_mw - mw, mw - high_mw, abs(program.rows @ mw - program.sides_mw)])
-        if (misses_mw <= _NEAR_MW).all():
-            return mw, duals
-    raise Unsolved
+        return _extremes(weights, A_ub=rows, b_ub=sides + NEAR_PRICE / 100, bounds=(None, None))
 
 
 def _extremes(weights: Floats, **limits: object) -> tuple[float, float]:

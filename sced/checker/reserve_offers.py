@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from math import inf
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +16,12 @@ from sced.checker.limits import is_dispatched
 from sced.checker.reserve_demand import Wanted
 from sced.model.case import Case
 from sced.model.rules import Rules
-from sced.model.services import PRODUCTS, SERVICES, service_of
+from sced.model.services import CAPABILITIES, PRODUCTS, SERVICES, service_of
 
 SERVICE_OF_PRODUCT = np.array([SERVICES.index(service_of(product)) for product in PRODUCTS])  # type: ignore[arg-type]
+
+_STATE = attrgetter("status", "category", *CAPABILITIES)
+"""All that a resource's blocks depend on, of its own cells."""
 
 
 class Block(NamedTuple):
@@ -62,10 +66,19 @@ class ReserveBook:
             for name, blank in (("start", -inf), ("end", inf))
         )
         self._rows = records(table[["resource", "service", "mw", "price", "link"]])
+        self._last: tuple[tuple, Blocks] | None = None
 
     def blocks(self, moment: Moment, sellers: dict[int, Unit], wanted: Wanted, swcap: float) -> Blocks:
-        """`sellers` are resources, by their place in the case."""
-        valid, rejected = self._in_force(moment, swcap) if wanted.plan_mw else ({}, set())
+        """`sellers` are resources, by their place in the case. Worked out again only after a change."""
+        seconds = 0.0 if pd.isna(moment.time) else moment.time.timestamp()
+        in_force = np.flatnonzero((self._start <= seconds) & (seconds < self._end)).tolist() if wanted.plan_mw else []
+        states = [(at, _STATE(unit)) for at, unit in sellers.items()] if wanted.plan_mw else []
+        if self._last is None or self._last[0] != (in_force, states, wanted, swcap):
+            self._last = (in_force, states, wanted, swcap), self._blocks(in_force, sellers, wanted, swcap)
+        return self._last[1]
+
+    def _blocks(self, in_force: list[int], sellers: dict[int, Unit], wanted: Wanted, swcap: float) -> Blocks:
+        valid, rejected = self._valid(in_force, swcap)
         floors, rows, links_mw = _proxy_floors(wanted, self._rules), [], [inf]
         for at, unit in sellers.items() if wanted.plan_mw else ():
             own, links = valid.get(unit.resource, []), {}
@@ -90,11 +103,10 @@ class ReserveBook:
             rejected=rejected,
         )
 
-    def _in_force(self, moment: Moment, swcap: float) -> tuple[dict[str, list[Block]], set[str]]:
+    def _valid(self, in_force: list[int], swcap: float) -> tuple[dict[str, list[Block]], set[str]]:
         """Each resource's valid blocks, and the resources with a rejected one."""
-        rules, seconds = self._rules, 0.0 if pd.isna(moment.time) else moment.time.timestamp()
-        valid, rejected = defaultdict(list), set()
-        for place in np.flatnonzero((self._start <= seconds) & (seconds < self._end)):
+        rules, valid, rejected = self._rules, defaultdict(list), set()
+        for place in in_force:
             resource, block = self._rows[place][0], Block(*self._rows[place][1:])
             large_enough = block.mw >= rules.min_service_mw * rules.reserve_scale - 1e-12
             if not rules.enforce_offer_limits or (large_enough and rules.service_price_floor <= block.price <= swcap):

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
+from scipy.optimize import milp
 
 from sced.basics.arrays import Floats, Ints
 from sced.checker.curves import Curves
 from sced.checker.faults import ROUNDING, TOLERANCE_MW, Faults, price_tolerance
 from sced.checker.optimality import Step
-from sced.checker.redispatch import Unsolved
 from sced.checker.run import Run
+from sced.checker.solving import Unsolved
 from sced.model.services import PRODUCTS
 
 _PRICE_OF_A_MISS = 1e5
@@ -70,7 +70,8 @@ def check_best_use(run: Run, step: Step, curves: Curves, blocks_mw: Floats, faul
 
 
 def _least(costs: Floats, rows: sparse.sparray, sides: Floats, most: Floats) -> Floats:
-    answer = linprog(costs, A_ub=rows, b_ub=sides, bounds=np.column_stack([np.zeros(len(most)), most]))
+    # `milp` solves a linear program with less work in Python than `linprog`.
+    answer = milp(costs, constraints=(rows, -np.inf, sides), bounds=(0, most), options={"presolve": False})
     if not answer.success:
         raise Unsolved
     return answer.x

@@ -39,6 +39,10 @@ class Run:
         return weight / totals(weight)
 
     @cached_property
+    def island_load_mw(self) -> Floats:
+        return np.bincount(self.grid.circuit.island, self.load_mw).astype(float)
+
+    @cached_property
     def cut_off(self) -> Mask:
         """The buses whose island has no load and no resource on line."""
         return self.grid.circuit.island_totals(abs(self.load_mw) + self.at_buses(self.supply.on_line)) == 0
@@ -77,8 +81,21 @@ class Run:
 
     def flow_line(self, constraint: Constraint) -> tuple[float, Floats]:
         """A constraint's flow with every resource at zero, and each resource's shift factor on it."""
-        weights = self.grid.weights(constraint)
-        return weights @ self._idle_flow_mw, self.shift_factors(weights)[self.grid.resource_bus]
+        if constraint not in self._flow_lines:
+            weights = self.grid.weights(constraint)
+            self._flow_lines[constraint] = (
+                weights @ self._idle_flow_mw,
+                self.shift_factors(weights)[self.grid.resource_bus],
+            )
+        return self._flow_lines[constraint]
+
+    def flow_on(self, constraint: Constraint, output_mw: Floats) -> float:
+        idle_mw, factors = self.flow_line(constraint)
+        return idle_mw + factors @ output_mw
+
+    @cached_property
+    def _flow_lines(self) -> dict[Constraint, tuple[float, Floats]]:
+        return {}
 
     @cached_property
     def _idle_flow_mw(self) -> Floats:

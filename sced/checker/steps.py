@@ -12,11 +12,11 @@ from sced.checker.faults import TOLERANCE_PRICE, Faults
 from sced.checker.mitigation import METHODS, AfterStepOne
 from sced.checker.optimality import Step, check_network, check_on_curves, check_within_limits
 from sced.checker.overrides import check_impacts, check_overrides
-from sced.checker.redispatch import Unsolved
 from sced.checker.rerun import Rerun
 from sced.checker.reserve_optimality import check_best_use
 from sced.checker.reserves import by_service, checked_blocks_mw
 from sced.checker.run import Run
+from sced.checker.solving import Unsolved
 from sced.checker.stream import Rows
 from sced.checker.totals import uncapped_lmp
 from sced.checker.verdicts import check_flags, check_verdicts, findings_of

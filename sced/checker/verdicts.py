@@ -7,8 +7,9 @@ from sced.checker.faults import ROUNDING, Faults
 from sced.checker.grid import Constraint
 from sced.checker.loadings import check_binding, check_loadings
 from sced.checker.pivotal_suppliers import PivotalSuppliers
-from sced.checker.redispatch import Redispatch, Unsolved
+from sced.checker.redispatch import Redispatch
 from sced.checker.run import Run
+from sced.checker.solving import Unsolved
 from sced.checker.stream import Rows
 from sced.checker.transmission import named_in
 
@@ -18,13 +19,23 @@ def findings_of(run: Run, tables: dict[str, Rows], earlier: Findings, can_dispat
     if not run.rules.tests_constraints:
         return Findings()
     listed = tables["competitiveness"]
-    constraints = [constraint for constraint in named_in(listed) if run.grid.has(constraint)]
+    final_mw = {
+        each: run.flow_on(each, tables["base_points"]["base_point_mw"])
+        for each in named_in(listed)
+        if run.grid.has(each)
+    }
+    likely = [(each, run.grid.direction(each, flow_mw)) for each, flow_mw in final_mw.items()]
     try:
-        unmitigated = Redispatch(run, run.supply.proxy, likely=constraints) if can_dispatch else None
+        unmitigated = Redispatch(run, run.supply.proxy, likely=likely) if can_dispatch else None
     except Unsolved:
         unmitigated = None
+    if unmitigated is None and run.rules.tests_pivotal_suppliers:
+        faults.cannot_check("the three-pivotal-supplier test, its flags and competitive LMPs")
+        verdicts = [Verdict(row.eci, [row.pivotal_owners], row.competitive, {}) for row in listed]
+        return Findings(verdicts=dict(zip(named_in(listed), verdicts, strict=True)), flags=_as_listed(tables["flags"]))
     if unmitigated is None:
-        return _without_a_dispatch(run, tables, earlier, faults)
+        faults.cannot_check("which constraints were loaded enough to be tested")
+        return tested(run, final_mw, earlier)
     if not run.rules.tests_pivotal_suppliers:
         return tested(run, check_loadings(run, unmitigated, listed, faults), earlier)
     test = PivotalSuppliers(run, unmitigated, check_binding(run, unmitigated, listed, faults))
@@ -36,18 +47,6 @@ def findings_of(run: Run, tables: dict[str, Rows], earlier: Findings, can_dispat
         faults.cannot_check("some runs' competitive LMPs, flags and mitigated curves, which rest on a tie")
         return replace(findings, flags=flags, competitive_lmp=None)
     return findings
-
-
-def _without_a_dispatch(run: Run, tables: dict[str, Rows], earlier: Findings, faults: Faults) -> Findings:
-    listed = tables["competitiveness"]
-    rows = {each: row for each, row in zip(named_in(listed), listed, strict=True) if run.grid.has(each)}
-    if run.rules.tests_pivotal_suppliers:
-        faults.cannot_check("the three-pivotal-supplier test, its flags and competitive LMPs")
-        verdicts = {each: Verdict(row.eci, [row.pivotal_owners], row.competitive, {}) for each, row in rows.items()}
-        return Findings(verdicts=verdicts, flags=_as_listed(tables["flags"]))
-    faults.cannot_check("which constraints were loaded enough to be tested")
-    flow_mw = run.flows(tables["base_points"]["base_point_mw"])
-    return tested(run, {each: run.grid.weights(each) @ flow_mw for each in rows}, earlier)
 
 
 def _as_listed(flags: Rows) -> dict[tuple[str, Constraint], Flag]:
