@@ -41,7 +41,9 @@ def check_branches(run: Run, flows: Rows, faults: Faults) -> None:
 
 
 def check_summary(run: Run, summary: Rows, output_mw: Floats, price: Floats, faults: Faults) -> None:
-    """`price` is what each bus settles at. Load pays only for what is served."""
+    """Each bus is paid its `price`, or the settlement floor. Load pays only for what is served."""
+    if run.rules.settlement_price_floor != "none":
+        price = np.maximum(price, run.rules.settlement_price_floor)
     supply, unserved_mw = run.supply, run.reference * run.shortfall_mw(output_mw)
     payment, revenue = price @ (run.load_mw - unserved_mw), price @ run.at_buses(output_mw)
     areas = supply.proxy.area(supply.lsl_mw, np.maximum(output_mw, supply.lsl_mw))[supply.has_curve]
