@@ -39,6 +39,7 @@ def mitigated_case(case, run):
         lsl_mw=fleet.ldl_mw, hsl_mw=fleet.hdl_mw, output_schedule_mw=fleet.ldl_mw
     )
     network = {name: case.tables[name] for name in ("buses", "branches", "contingencies", "interfaces")}
+    network |= {name: case.tables[name].query("interval.isna()") for name in ("constraint_limits", "shift_factors")}
     return sced.Case(
         resources=resources,
         offers=curves[["resource", "mw", "price"]],
