@@ -5,13 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from sced.basics.arrays import Mask
+from sced.basics.arrays import Floats, Mask
 from sced.dispatch.conditions import Conditions
 from sced.dispatch.consecutive import Carry, Run
 from sced.dispatch.fleet import Fleet, FleetBuilder
 from sced.dispatch.options import Options
 from sced.dispatch.penalties import last_shortfall_price
-from sced.dispatch.regulation import scaled_loads
 from sced.dispatch.two_step import TwoSteps, two_steps
 from sced.grid.loaded_grid import LoadedGrid
 from sced.model.case import Case
@@ -47,8 +46,7 @@ class PricingRuns:
         fleet = self._fleets.fleet(conditions, before.base_point_mw, rules, before.default_schedules_mw, before.soc_mwh)
         if rules.co_optimisation:
             fleet = _as_last_resort(fleet, committed, rules)
-        load_mw = scaled_loads(run.grid.load_mw, run.grid.load_mw.sum() + conditions.deployed_load_mw)
-        grid = LoadedGrid(run.grid.grid, load_mw, fleet.on_line)
+        grid = LoadedGrid(run.grid.grid, _with_load_restored(run.grid, conditions.deployed_load_mw), fleet.on_line)
         self._last = steps = two_steps(
             fleet,
             grid,
@@ -60,6 +58,12 @@ class PricingRuns:
             competitive_reference_bus=self._case.settings.competitive_reference_bus,
         )
         return replace(run, conditions=conditions, fleet=fleet, grid=grid, steps=steps)
+
+
+def _with_load_restored(grid: LoadedGrid, deployed_mw: float) -> Floats:
+    """In proportion to the positive loads. With none, evenly over the buses that are not cut off."""
+    weight = grid.load_mw.clip(0) if (grid.load_mw > 0).any() else 1.0 * (grid.bus_island >= 0)
+    return grid.load_mw + deployed_mw * weight / weight.sum()
 
 
 def _relaxed(run: Run, committed: Mask) -> list[Resource]:

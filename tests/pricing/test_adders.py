@@ -104,6 +104,18 @@ def test_the_adders_stop_at_voll_and_name_a_penalty():
     assert "deployment adder: with the deployments undone a penalty" in notices(result)
 
 
+@pytest.mark.parametrize("embedded_mw", [-40, -100])
+def test_deployed_load_returns_only_where_load_is_positive(embedded_mw):
+    """50 MW more at A costs $5 more. The line from B is nearly full, and carries no more than before."""
+    case = case_of(
+        G,
+        loads={"A": 100, "B": embedded_mw},
+        branches=f"branch,from_bus,to_bus,x_pu,limit_mw|L,A,B,0.1,{1 - embedded_mw}",
+        intervals="interval,deployed_load_mw|2025-08-01 17:00,50",
+    )
+    assert summary(case, DEPLOYMENT).deployment_adder == near(5)
+
+
 def test_the_pricing_run_leaves_later_runs_alone():
     slow = {"G": ("A", 500, (20, 70), {"telemetered_mw": 240, "ramp_up_mw_per_min": 2})}
     loads = pd.DataFrame({"interval": times("2025-08-01", 3), "bus": "A", "mw": [300, 320, 340]})
