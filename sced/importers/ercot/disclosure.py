@@ -103,7 +103,8 @@ def _with_curves(
         name: table[name].clip(0) * _CAPABILITY_MINUTES.get(product, 1)
         for product, name in zip(PRODUCTS, CAPABILITIES, strict=True)
     }
-    return table[["interval", *(column.name for column in fields)]].assign(**numbers, **capabilities)
+    # A view of these columns would keep all the curves' columns in memory.
+    return table[["interval", *(column.name for column in fields)]].copy().assign(**numbers, **capabilities)
 
 
 def as_resources(loads: pd.DataFrame, curves: CurveStore) -> pd.DataFrame:
