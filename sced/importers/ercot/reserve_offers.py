@@ -12,6 +12,7 @@ from sced.basics.errors import Findings, Notice
 from sced.importers.ercot.published import SPELLINGS, run_report, run_rows
 from sced.model.resource import OFF_LINE
 from sced.model.services import PRODUCTS
+from sced.tables.cell_faults import report_rows
 from sced.tables.schema import Column, name_column
 
 _BLOCKS = range(1, 7)
@@ -51,7 +52,9 @@ class OfferStore:
         if padded.any():
             message = "it writes 0 where there is no price, so offers at exactly $0 are lost and MCPCs may be too high"
             findings.notices.append(Notice("import", table.attrs["source"], message))
-        stated = table.offer_type.str.upper()
+        stated, message = table.offer_type.str.upper(), "'{offer_type}' is not a type of offer"
+        unknown = ~stated.isin(["", _OFF_LINE_OFFER, _ON_LINE_OFFER, _REG_DOWN_OFFER])
+        report_rows(table, unknown, "offer_type", message, "Use ONRES, REGDN or OFFNS.", findings)
         offer_type = stated.where(stated != "", _types(prices)[codes])
         distinct[:, len(_BLOCKS) - 1], prices[:, -len(PRODUCTS) :] = 0.0, np.nan
         numbers = np.array([self._numbers.setdefault(row.tobytes(), len(self._numbers)) for row in distinct], int)

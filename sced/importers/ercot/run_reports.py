@@ -57,7 +57,7 @@ def constraint_rows(text: pd.DataFrame, findings: Findings) -> pd.DataFrame:
 
 def contingency_names(names: pd.Series) -> pd.Series:
     """The base case has an empty name."""
-    return names.fillna("").str.replace(r"(?i)^base[ _]?case$", "", regex=True)
+    return names.fillna("").str.replace(r"(?i)^base\W?_?case$", "", regex=True)
 
 
 def lambda_rows(text: pd.DataFrame, findings: Findings) -> pd.DataFrame:

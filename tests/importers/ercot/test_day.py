@@ -181,6 +181,7 @@ def test_one_day_of_two_on_either_side_of_the_change_of_market(tmp_path):
         ("lmps", "SCEDTimeStamp", "13/45/2026 17:00", "row 2"),
         ("mcpcs", "ASType", "SPIN", "'SPIN' is not a service"),
         ("plan", "HourEnding", "25:00", "'25:00' is not an hour"),
+        ("offers", "Offer Type", "OFFNS.", "'OFFNS.' is not a type of offer"),
         ("offers", "PRICE1_RRSPFR", "four", "row 2, column price1_rrspfr"),
     ],
 )
