@@ -33,7 +33,13 @@ def replay_parts(replay: Replay) -> dict[Section, object]:
         ),
         Section("reports", "Reports"): (replay.reports, replay_text.REPORT_HEADERS),
     }
-    return parts | {section: table_content(*table) for section, table in tables.items() if len(table[0])}
+    return parts | {section: _table(*table) for section, table in tables.items() if len(table[0])}
+
+
+def _table(table: pd.DataFrame, headers: dict[str, str] | None) -> object:
+    content = table_content(table, headers)
+    named = zip(headers or table, content["decimals"], strict=True)
+    return content | {"decimals": [replay_text.FIT_DECIMALS.get(name, usual) for name, usual in named]}
 
 
 def _lambda_figure(runs: pd.DataFrame) -> Figure:

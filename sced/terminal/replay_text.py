@@ -4,7 +4,7 @@ import pandas as pd
 
 from sced.basics.money import dollars
 from sced.basics.plain import printable
-from sced.importers.ercot.fits import LEFT_OUT
+from sced.importers.ercot.fits import IN_A_MEAN, LEFT_OUT
 from sced.study.replay import Replay
 from sced.terminal.output import table_text
 
@@ -19,8 +19,9 @@ FIT_HEADERS = {
     "runs_fitted": "fitted on",
     "price_error": "price error",
     "standard_error": "factor error",
-    "reason": "why left out",
+    "reason": "why not estimated",
 }
+FIT_DECIMALS = {"price_error": 3, "standard_error": 4}
 SCORE_HEADERS = {
     "quantity": "quantity",
     "runs": "runs",
@@ -41,11 +42,11 @@ DIFFERENCE_HEADERS = {
 
 def import_sections(reports: pd.DataFrame, fits: pd.DataFrame, top: int | None = None) -> list[str]:
     """What was found, and where the constraints' shift factors come from."""
-    title, decimals = "Constraints (price error in $/MWh)", {"price_error": 3, "standard_error": 4}
+    title = "Constraints (price error in $/MWh)"
     headers = {name: header for name, header in FIT_HEADERS.items() if name != "reason" or fits.reason.any()}
     return [
         table_text("Reports", reports, REPORT_HEADERS),
-        table_text(title, fits, headers, top=top, rest=_REST, decimals=decimals) if len(fits) else "",
+        table_text(title, fits, headers, top=top, rest=_REST, decimals=FIT_DECIMALS) if len(fits) else "",
     ]
 
 
@@ -70,6 +71,8 @@ def replay_findings(replay: Replay) -> list[str]:
     ]
     if floors.count():
         lines.append(f"Floors: {floors.sum():,} of {floors.count():,} match ERCOT's")
+    if tangled := (replay.fits.source == IN_A_MEAN).sum():
+        lines.append(f"{tangled:,} constraints cannot be told apart, so their mean stands in for them in each run")
     if short := (runs.left_out > 0).sum():
         lines.append(f"In {short:,} of {len(runs):,} runs, a constraint that bound for ERCOT is left out")
     return lines

@@ -29,6 +29,8 @@ class Congestion:
     limits: pd.DataFrame
     factors: pd.DataFrame
     fits: pd.DataFrame
+    left_out: pd.DataFrame
+    """The report's rows that have a shadow price and are not modelled."""
     notices: list[Notice]
 
 
@@ -42,8 +44,7 @@ def congestion_of(day: Day) -> Congestion:
     if day.lmps.interval.isin(day.lambdas.interval).any():
         day = replace(day, constraints=with_twins_joined(day.constraints, given, day.runs, findings))
         active = day.constraints[day.constraints.interval.isin(day.runs)]
-    factors, fits = fitted_factors(day, active, given, sorted({*bus} - {REFERENCE_BUS}), findings)
-    modelled = active.merge(fits.loc[fits.source != LEFT_OUT, CONSTRAINT_KEY])
+    modelled, factors, fits = fitted_factors(day, active, given, sorted({*bus} - {REFERENCE_BUS}), findings)
     if modelled.empty:
         bus[:] = REFERENCE_BUS
     else:
@@ -54,6 +55,7 @@ def congestion_of(day: Day) -> Congestion:
         limits=_anchored(modelled, factors, day.rows.assign(bus=day.rows.resource.map(bus))),
         factors=factors,
         fits=fits,
+        left_out=active[active.shadow_price > 0].merge(fits.loc[fits.source == LEFT_OUT, CONSTRAINT_KEY]),
         notices=findings.notices,
     )
 

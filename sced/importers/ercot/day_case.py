@@ -34,6 +34,7 @@ class ImportedDay:
     parts: dict[str, Any]
     reports: pd.DataFrame
     fits: pd.DataFrame
+    left_out: pd.DataFrame
 
     def case(self) -> Case:
         return Case(**self.parts)
@@ -88,7 +89,7 @@ def imported(day: Day, fip: float | None, hold_awards: bool = False) -> Imported
     if len(congestion.limits):
         buses = pd.DataFrame({"bus": sorted({REFERENCE_BUS, *congestion.bus})})
         parts |= {"buses": buses, "constraint_limits": congestion.limits, "shift_factors": congestion.factors}
-    return ImportedDay(parts | reserves, reports, congestion.fits)
+    return ImportedDay(parts | reserves, reports, congestion.fits, congestion.left_out)
 
 
 def _resources(day: Day, bus: pd.Series, rules: Rules) -> pd.DataFrame:

@@ -12,7 +12,6 @@ LARGEST_STANDARD_ERROR = 0.02
 """The shift factor from which the competitiveness test counts a resource."""
 _ROUNDING = 0.01 / 12**0.5
 """The standard error of a price that is rounded to the cent."""
-_RIDGE = 1e-14
 _TANGLED = 10
 """A constraint is tangled with others when they make its standard error this many times what it would be."""
 
@@ -26,6 +25,8 @@ class Estimate(NamedTuple):
     """The same, with a value in every cell: together they explain the prices, if not each alone."""
     standard_error: Floats
     """Of each of its factors."""
+    covariance: Floats
+    """Between the factors of two constraints at one node."""
     twin: Ints
     """The constraint that it is hardest to tell from, or -1 if none is near."""
 
@@ -45,12 +46,13 @@ def estimate(shadow_prices: Floats, congestion: Floats) -> Estimate:
     price_error = price_errors(shadow_prices > 0, congestion - shadow_prices @ fitted)
     covariance = _inverted(shadow_prices)[1]
     spread = np.sqrt(covariance.diagonal())
-    size = np.linalg.norm(shadow_prices, axis=0)
+    size, noise = np.linalg.norm(shadow_prices, axis=0), np.fmax(price_error, _ROUNDING)
     likeness = abs(covariance) * size * ~np.eye(count, dtype=bool)
     return Estimate(
         factors=np.where(shown, fitted, np.nan),
         fitted=fitted,
-        standard_error=np.fmax(price_error, _ROUNDING) * spread,
+        standard_error=noise * spread,
+        covariance=covariance * np.outer(noise, noise),
         twin=np.where(spread * size > _TANGLED, likeness.argmax(axis=1), -1),
     )
 
@@ -64,12 +66,10 @@ def price_errors(binds: Mask, residual: Floats) -> Floats:
 def _inverted(shadow_prices: Floats) -> tuple[Floats, Floats]:
     """The matrix that takes prices to factors, and the factors' covariance for prices with an error of $1.
 
-    A slight ridge keeps both finite: what the runs cannot show gets an enormous variance.
+    A slight ridge states that no factor is much above 1. So what the runs cannot show gets an error of about 1,
+    which does not spread to the constraints that have only a trace of a part in it.
     """
-    size = np.linalg.norm(shadow_prices, axis=0)
-    size[size == 0] = 1.0
     runs, count = shadow_prices.shape
-    left, singular, right = np.linalg.svd(np.vstack([shadow_prices / size, np.zeros((count, count))]), False)
-    directions = right.T / size[:, None]
-    inverse = (directions * singular / (singular**2 + _RIDGE)) @ left[:runs].T
-    return inverse, (directions / (singular**2 + _RIDGE)) @ directions.T
+    left, singular, right = np.linalg.svd(np.vstack([shadow_prices, np.zeros((count, count))]), False)
+    directions = right.T / (singular**2 + _ROUNDING**2)
+    return (directions * singular) @ left[:runs].T, directions @ right

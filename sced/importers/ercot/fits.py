@@ -7,9 +7,10 @@ from sced.basics.errors import Findings, Notice
 from sced.importers.ercot.day import Day
 from sced.importers.ercot.estimation import LARGEST_STANDARD_ERROR, LEAST_RUNS, Estimate, estimate, price_errors
 from sced.importers.ercot.run_reports import CONSTRAINT_KEY
+from sced.importers.ercot.stand_ins import StandIn, factor_rows, stand_ins
 from sced.model.given_constraints import constraint_label
 
-GIVEN, ESTIMATED, LEFT_OUT = "given", "estimated", "left out"
+GIVEN, ESTIMATED, IN_A_MEAN, LEFT_OUT = "given", "estimated", "in a mean", "left out"
 _DECIMALS = 6
 _POOR_FIT = 0.02
 """Given factors are doubted when they leave this share of the shadow price unexplained, and over a dime."""
@@ -17,8 +18,8 @@ _POOR_FIT = 0.02
 
 def fitted_factors(
     day: Day, active: pd.DataFrame, given: pd.DataFrame, buses: list[str], findings: Findings
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The case's shift factors, and a row on each constraint that is `active` in the day's runs.
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """The rows to model of those that are `active` in the day's runs, their shift factors, and each constraint's fit.
 
     Factors that are not `given` are estimated together, from what the given ones leave of the congestion.
     """
@@ -28,7 +29,7 @@ def fitted_factors(
     congestion -= _explained(shadow_prices, given, buses)
     unknown = shadow_prices.loc[:, ~known]
     fits = pd.DataFrame({"runs_fitted": (shadow_prices > 0).sum()}).assign(standard_error=np.nan, reason="")
-    factors = given
+    factors, means = given, []
     if unknown.size:
         found = estimate(unknown.to_numpy(), congestion.to_numpy())
         congestion -= unknown.to_numpy() @ found.fitted
@@ -37,12 +38,18 @@ def fitted_factors(
         wanted = (fits.reason[~known] == "") & unknown.columns.isin(pd.MultiIndex.from_frame(active[CONSTRAINT_KEY]))
         estimated = pd.DataFrame(found.factors, unknown.columns, pd.Index(buses, name="bus"))[wanted]
         findings.notices += _unpriced(estimated)
-        estimated = estimated.fillna(0.0).round(_DECIMALS).stack(future_stack=True).rename("shift_factor").reset_index()
+        tangled = (fits.reason[~known] != "") & (fits.runs_fitted[~known] >= LEAST_RUNS) & (found.twin >= 0)
+        means = stand_ins(found, unknown.columns, estimated.columns, tangled.to_numpy(), active)
+        estimated = estimated.fillna(0.0).stack(future_stack=True).rename("shift_factor").reset_index()
+        estimated = pd.concat([estimated, *map(factor_rows, means)]).round({"shift_factor": _DECIMALS})
         factors = pd.concat([given, estimated], ignore_index=True)
     fits["price_error"] = price_errors(shadow_prices.to_numpy() > 0, congestion.to_numpy())
     fits = _for_the_day(fits, active, given_names, priced=len(shadow_prices) > 0)
-    findings.notices += _poor_fits(fits)
-    return factors, fits
+    for mean in means:
+        fits.loc[pd.MultiIndex.from_frame(fits[CONSTRAINT_KEY]).isin(mean.members), "source"] = IN_A_MEAN
+    findings.notices += [*map(_standing_in, means), *_poor_fits(fits)]
+    own = active.merge(fits.loc[fits.source.isin([GIVEN, ESTIMATED]), CONSTRAINT_KEY])
+    return pd.concat([own, *(mean.rows for mean in means)], ignore_index=True), factors, fits
 
 
 def _observations(day: Day, buses: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -105,6 +112,14 @@ def _for_the_day(fits: pd.DataFrame, active: pd.DataFrame, given: pd.MultiIndex,
     )
     columns = ["source", "runs_binding", "highest_shadow_price", "runs_fitted", "price_error", "standard_error"]
     return table[[*columns, "reason"]].sort_values("highest_shadow_price", ascending=False, kind="stable").reset_index()
+
+
+def _standing_in(mean: StandIn) -> Notice:
+    message = (
+        "it stands in for constraints that cannot be told apart, which get no shift factors of their own. It gives "
+        "ERCOT's prices, but limits another dispatch less than they would: "
+    )
+    return Notice("constraint", mean.name, message + ", ".join(constraint_label(*name) for name in mean.members))
 
 
 def _unpriced(estimated: pd.DataFrame) -> list[Notice]:

@@ -30,12 +30,17 @@ def with_twins_joined(
     for name in twins.joint[twins.interval.isin(runs)].unique():
         message = "these cannot be told from each other, so none gets shift factors. Their weighted mean stands in"
         findings.notices.append(Notice("constraint", name, message))
-    joined = (
-        twins.assign(
-            limit_mw=twins.limit_mw * twins.weight,
-            flow_mw=twins.flow_mw * twins.weight,
-            max_shadow_price=twins.max_shadow_price / twins.weight,
-            constraint=twins.joint,
+    return pd.concat([constraints[table.joint.isna().to_numpy()], weighted_means(twins)], ignore_index=True)
+
+
+def weighted_means(rows: pd.DataFrame) -> pd.DataFrame:
+    """The report's rows as one for each run and `joint` name, by their `weight`."""
+    return (
+        rows.assign(
+            limit_mw=rows.limit_mw * rows.weight,
+            flow_mw=rows.flow_mw * rows.weight,
+            max_shadow_price=rows.max_shadow_price / rows.weight,
+            constraint=rows.joint,
             contingency="",
         )
         .groupby(["interval", *CONSTRAINT_KEY], as_index=False)
@@ -44,7 +49,6 @@ def with_twins_joined(
             | dict.fromkeys(["max_shadow_price", "competitive"], "min")
         )
     )
-    return pd.concat([constraints[table.joint.isna().to_numpy()], joined], ignore_index=True)
 
 
 def _members(constraints: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:

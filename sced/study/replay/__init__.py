@@ -11,7 +11,6 @@ from sced.basics.notebook import fields_html
 from sced.importers.ercot.congestion import congested_runs
 from sced.importers.ercot.day import Day, Paths, read_day
 from sced.importers.ercot.day_case import imported, rule_set_of
-from sced.importers.ercot.fits import LEFT_OUT
 from sced.model.rules import Rules
 from sced.model.settings import Settings
 from sced.running import RulesLike, prepare, rules_for
@@ -57,7 +56,7 @@ def replay_day(day: Day, rules: RulesLike, fip: float | None, advance: Callable[
         cleared.append(replayer.clear(number, rows))
         advance(1)
     resources = pd.concat([run.resources for run in cleared], ignore_index=True)
-    runs = _by_run(resources, day, made.fits)
+    runs = _by_run(resources, day, made.left_out)
     prices = pd.concat([run.reserve_prices for run in cleared])
     prices = prices.merge(day.mcpcs.rename(columns={"mcpc": "ercot_mcpc"}), "left")
     awards = pd.concat([run.reserve_awards for run in cleared], ignore_index=True)
@@ -75,7 +74,7 @@ def replay_day(day: Day, rules: RulesLike, fip: float | None, advance: Callable[
     )
 
 
-def _by_run(resources: pd.DataFrame, day: Day, fits: pd.DataFrame) -> pd.DataFrame:
+def _by_run(resources: pd.DataFrame, day: Day, left_out: pd.DataFrame) -> pd.DataFrame:
     marked = resources.assign(close=resources.free & (resources.difference_mw.abs() <= CLOSE_MW))
     runs = marked.groupby("interval").agg(
         demand_mw=("ercot_base_point_mw", "sum"),
@@ -85,9 +84,7 @@ def _by_run(resources: pd.DataFrame, day: Day, fits: pd.DataFrame) -> pd.DataFra
         proxy_curves=("proxy_matches", "count"),
         proxy_curves_matched=("proxy_matches", "sum"),
     )
-    binding = day.constraints[day.constraints.shadow_price > 0]
-    left_out = fits.loc[fits.source == LEFT_OUT, ["constraint", "contingency"]]
-    counts = {"binding": binding, "left_out": binding.merge(left_out)}
+    counts = {"binding": day.constraints[day.constraints.shadow_price > 0], "left_out": left_out}
     return runs.assign(
         ercot_price=day.lambdas.set_index("interval").system_lambda,
         congested=congested_runs(day),

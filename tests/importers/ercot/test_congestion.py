@@ -5,7 +5,7 @@ import pandas as pd
 
 import sced
 from sced.importers.ercot.estimation import estimate
-from tests.support.build import near, table
+from tests.support.build import near, solved, table
 from tests.support.ercot_day import LAMBDAS, TRUE_FACTORS, reports, said, written
 
 LINE = reports()["constraints"]
@@ -42,9 +42,26 @@ def test_constraints_that_cannot_be_told_apart_are_named_and_not_guessed(tmp_pat
     one = LINE.assign(ShadowPrice=[0, 40.01, 35, 29.99])
     other = LINE.assign(ConstraintName="OTHER", ShadowPrice=[0, 39.99, 35, 30.01])
     case = sced.import_ercot(written(tmp_path, constraints=pd.concat([one, other])))
-    assert "it cannot be told from OTHER after OUT_1" in said(case)
-    assert "it cannot be told from LINE after OUT_1" in said(case)
-    assert case.shift_factors.empty
+    mean = "mean of LINE after OUT_1 and 1 more"
+    assert "less than they would: LINE after OUT_1, OTHER after OUT_1" in said(case)
+    assert factors(case) == near({(mean, "RN_WEST"): 0.4, (mean, "RN_CITY"): -0.1})
+    assert solved(case).summary.system_lambda.tolist() == near(LAMBDAS)
+
+
+def test_a_mean_follows_each_runs_shadow_prices(tmp_path):
+    """Three shadow prices of which the third is the sum of the others. In the west the factors are 0.1, 0.3 and 0.4."""
+    first, second = np.array([0, 30, 10, 5]), np.array([0, 10, 25, 25])
+    prices = {"A": first, "B": second, "C": first + second}
+    west = np.array([0, 0.1 * 30 + 0.3 * 10 + 0.4 * 40, 0.1 * 10 + 0.3 * 25 + 0.4 * 35, 0.1 * 5 + 0.3 * 25 + 0.4 * 30])
+    lines = pd.concat([LINE.assign(ConstraintName=name, ShadowPrice=own) for name, own in prices.items()])
+    lmps = reports()["lmps"].assign(LMP=[*(LAMBDAS - west), *LAMBDAS, *LAMBDAS])
+    table = sced.import_ercot(written(tmp_path, constraints=lines, lmps=lmps)).shift_factors
+    assert table.shift_factor[table.bus == "RN_WEST"].tolist() == near([22 / 80, 22.5 / 70, 20 / 60])
+    fits = sced.replay(tmp_path).fits
+    assert (fits.source.tolist(), fits.reason.str.startswith("it cannot be told from").all()) == (
+        ["in a mean"] * 3,
+        True,
+    )
 
 
 def test_parallel_circuits_stand_as_one(tmp_path):
@@ -91,3 +108,9 @@ def test_a_line_that_is_listed_in_both_directions_is_two_constraints(tmp_path):
         "LINE (B to A)": "left out",
     }
     assert replay.runs.price.tolist() == near(LAMBDAS)
+
+
+def test_parallel_circuits_too_slight_to_fit_are_counted_as_left_out(tmp_path):
+    slight = LINE.assign(ShadowPrice=[0, 0.01, 0.04, 0.01])
+    replay = sced.replay(written(tmp_path, a=slight.assign(ConstraintName="A"), b=slight.assign(ConstraintName="B")))
+    assert replay.runs.left_out.tolist() == [0, 1, 1, 1]
