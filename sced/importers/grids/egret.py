@@ -3,8 +3,9 @@
 import math
 
 from sced.importers.grids.costs import FREE, Cost
-from sced.importers.grids.grid import Branch, Bus, DcLine, Generator, Load
+from sced.importers.grids.grid import Branch, Bus, DcLine, Generator, Grid, Load
 from sced.importers.grids.record import Record
+from sced.importers.grids.unread import naming_unread
 
 _READ = ("bus", "branch", "generator", "load", "shunt", "dc_branch")
 _MOST_TERMS = 10
@@ -12,10 +13,17 @@ _MOST_TERMS = 10
 
 def read_case(document: Record) -> None:
     grid, system, elements = document.grid, document.part("system"), document.part("elements")
-    grid.set_base(system.number("baseMVA", 100.0))
-    if (times := len(system.items("time_keys"))) > 1:
-        grid.notice(f"only the first of its {times:,} times is read")
     tables = {name: {key: _at_first_time(each) for key, each in elements.parts(name).items()} for name in _READ}
+    with naming_unread("egret", {"system": [system]} | {name: list(rows.values()) for name, rows in tables.items()}):
+        grid.set_base(system.number("baseMVA", 100.0))
+        if (times := len(system.items("time_keys"))) > 1:
+            grid.notice(f"only the first of its {times:,} times is read")
+        _add_elements(grid, tables)
+    grid.left_out.update({name: len(elements.part(name).fields) for name in elements.fields if name not in _READ})
+    grid.left_out["reserve requirements"] += sum(name.endswith("_requirement") for name in system.fields)
+
+
+def _add_elements(grid: Grid, tables: dict[str, dict[str, Record]]) -> None:
     for name, bus in tables["bus"].items():
         in_service = bus.flag("in_service") and bus.text("matpower_bustype", "") != "isolated"
         bus.add_bus(name, Bus(bus.number("base_kv", 0.0), bus.text("area", "") or None, in_service))
@@ -28,8 +36,6 @@ def read_case(document: Record) -> None:
     for line in filter(_in_service, tables["dc_branch"].values()):
         flow_mw = line.number("pf", 0.0)
         grid.dc_lines.append(DcLine(line.bus("from_bus"), line.bus("to_bus"), sent_mw=flow_mw, received_mw=flow_mw))
-    grid.left_out.update({name: len(elements.part(name).fields) for name in elements.fields if name not in _READ})
-    grid.left_out["reserve requirements"] += sum(name.endswith("_requirement") for name in system.fields)
 
 
 def _at_first_time(record: Record) -> Record:
@@ -59,6 +65,7 @@ def _branch(name: str, record: Record) -> Branch:
         min_angle_deg=record.number("angle_diff_min", 0.0),
         max_angle_deg=record.number("angle_diff_max", 0.0),
         name=name,
+        place=record.place,
     )
 
 
@@ -74,6 +81,7 @@ def _generator(name: str, record: Record) -> Generator:
         cost=_cost(record),
         fuel=record.text("fuel", ""),
         name=name,
+        place=record.place,
     )
 
 

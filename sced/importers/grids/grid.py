@@ -1,6 +1,6 @@
 """What every format is read into: the parts of a grid that a DC dispatch needs, in MW."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -33,6 +33,8 @@ class Branch(NamedTuple):
     max_angle_deg: float = 0.0
     name: str = ""
     circuit: str = ""
+    place: str = ""
+    """Where the file gives it, such as `line 12`."""
 
 
 class Generator(NamedTuple):
@@ -45,6 +47,7 @@ class Generator(NamedTuple):
     fuel: str = ""
     unit_type: str = ""
     name: str = ""
+    place: str = ""
 
 
 class Load(NamedTuple):
@@ -79,12 +82,23 @@ class Grid:
     """The buses added at the centres of three-winding transformers."""
     left_out: Counter[str] = field(default_factory=Counter)
     """How many records of each kind the case does not hold."""
+    unread_fields: defaultdict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    """For each kind of record, how many give a field that may matter and that the case does not hold."""
 
     def notice(self, message: str) -> None:
         self.findings.notices.append(Notice("import", self.path.name, message))
 
     def refusal(self, message: str, remedy: str, line: int | None = None) -> InputError:
         return InputError(Problem(message, remedy, f"{self.path}, line {line}" if line else str(self.path)))
+
+    def placed(self, problem: Problem) -> Problem:
+        """A fault that the case's checks found in a branch or a resource, at its place in the file."""
+        for table, parts in (("branches", self.branches), ("resources", self.generators)):
+            if problem.file == f"{self.path}, {table}" and problem.row and problem.row <= len(parts):
+                place = parts[problem.row - 1].place
+                message = f"as {problem.column} of the case, {problem.message}" if problem.column else problem.message
+                return Problem(message, problem.remedy, f"{self.path}, {place}")
+        return problem
 
     def set_base(self, base_mva: float) -> None:
         if not 1 / MAGNITUDE < base_mva < MAGNITUDE:

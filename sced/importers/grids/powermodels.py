@@ -3,8 +3,9 @@
 import math
 
 from sced.importers.grids.costs import Cost
-from sced.importers.grids.grid import Branch, Bus, DcLine, Generator, Load
+from sced.importers.grids.grid import Branch, Bus, DcLine, Generator, Grid, Load
 from sced.importers.grids.record import Record
+from sced.importers.grids.unread import naming_unread
 
 _READ = ("bus", "branch", "switch", "gen", "load", "shunt", "dcline")
 _ISOLATED, _PIECEWISE = 4, 1
@@ -20,6 +21,13 @@ def read_case(document: Record) -> None:
     grid.set_base(document.number("baseMVA"))
     mw, degrees = (grid.base_mva, math.degrees(1)) if document.flag("per_unit") else (1.0, 1.0)
     tables = {name: _in_order(document.parts(name)) for name in _READ}
+    with naming_unread("powermodels", tables):
+        _add_components(grid, tables, mw, degrees)
+    others = {name: value for name, value in document.fields.items() if isinstance(value, dict) and name not in _READ}
+    grid.left_out.update({name: len(value) for name, value in others.items() if name != "areas"})
+
+
+def _add_components(grid: Grid, tables: dict[str, list[Record]], mw: float, degrees: float) -> None:
     for bus in tables["bus"]:
         in_service = bus.code("bus_type", (1, 2, 3, 4), 1) != _ISOLATED
         bus.add_bus(bus.text("bus_i"), Bus(bus.number("base_kv", 0.0), bus.text("area", "") or None, in_service))
@@ -30,8 +38,6 @@ def read_case(document: Record) -> None:
         records = [record for record in tables[table] if record.number("status", 1)]
         grid.loads += [Load(record.bus(f"{table}_bus"), record.number(drawn) * mw) for record in records]
     grid.dc_lines += [_dc_line(record, mw) for record in tables["dcline"] if record.number("br_status", 1)]
-    others = {name: value for name, value in document.fields.items() if isinstance(value, dict) and name not in _READ}
-    grid.left_out.update({name: len(value) for name, value in others.items() if name != "areas"})
 
 
 def _in_order(records: dict[str, Record]) -> list[Record]:
@@ -52,12 +58,15 @@ def _branch(record: Record, mw: float, degrees: float) -> Branch:
         in_service=record.number("br_status", 1) != 0,
         min_angle_deg=record.number("angmin", 0.0) * degrees,
         max_angle_deg=record.number("angmax", 0.0) * degrees,
+        place=record.place,
     )
 
 
 def _switch(record: Record, mw: float) -> Branch:
     closed, rating_mw = record.flag("state") and record.flag("status"), record.number("thermal_rating", 0.0) * mw
-    return Branch(record.bus("f_bus"), record.bus("t_bus"), x=0.0, rating_mw=rating_mw, in_service=closed)
+    return Branch(
+        record.bus("f_bus"), record.bus("t_bus"), x=0.0, rating_mw=rating_mw, in_service=closed, place=record.place
+    )
 
 
 def _generator(record: Record, mw: float) -> Generator:
@@ -68,6 +77,7 @@ def _generator(record: Record, mw: float) -> Generator:
         output_mw=record.number("pg", 0.0) * mw,
         in_service=record.number("gen_status", 1) > 0,
         cost=_cost(record, mw) if record.has("cost") else None,
+        place=record.place,
     )
 
 

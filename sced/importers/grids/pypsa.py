@@ -1,14 +1,17 @@
 """The first snapshot of a PyPSA network, as `export_to_csv_folder` writes it, as a grid."""
 
 import csv
+import math
 from io import StringIO
 from pathlib import Path
 
 from sced.importers.grids.costs import Cost
 from sced.importers.grids.grid import Branch, Bus, DcLine, Generator, Grid, Load
 from sced.importers.grids.record import Record
+from sced.importers.grids.unread import naming_unread
 from sced.tables.text import decode, read_bytes
 
+_READ = ("buses", "lines", "transformers", "generators", "loads", "shunt_impedances", "links")
 _NAMES_AND_SETTINGS = ("carriers", "sub_networks", "shapes", "line_types", "transformer_types", "investment_periods")
 
 
@@ -52,21 +55,27 @@ def read_case(grid: Grid) -> None:
     if (snapshots := len(folder.take("snapshots"))) > 1:
         grid.notice(f"only the first of its {snapshots:,} snapshots is read")
     before_1 = any(network.text("pypsa_version", "").startswith("0.") for network in folder.take("network"))
-    buses = folder.take("buses")
-    for bus in buses:
-        bus.add_bus(bus.text("name"), Bus(bus.positive("v_nom", 1.0)))
-    direct_current = {bus.text("name") for bus in buses if bus.text("carrier", "AC") == "DC"}
-    grid.branches += [_line(line, line.bus("bus0") in direct_current) for line in folder.take("lines")]
-    grid.branches += map(_transformer, folder.take("transformers"))
-    _add_generators(grid, folder.take("generators"), before_1)
-    for load in filter(_is_active, folder.take("loads")):
-        grid.loads.append(Load(load.bus("bus"), -load.number("sign", -1.0) * load.number("p_set", 0.0)))
-    for shunt in filter(_is_active, folder.take("shunt_impedances")):
-        grid.loads.append(Load(shunt.bus("bus"), shunt.number("g", 0.0) * grid.buses[shunt.bus("bus")].kv ** 2))
-    grid.dc_lines += map(_link, filter(_is_active, folder.take("links")))
+    tables = {name: folder.take(name) for name in _READ}
+    with naming_unread("pypsa", tables):
+        _add_components(grid, tables, before_1)
     for stem, path in folder.unread.items():
         if "-" not in stem and stem not in _NAMES_AND_SETTINGS:
             grid.left_out[stem] += len(folder.rows(path))
+
+
+def _add_components(grid: Grid, tables: dict[str, list[Record]], before_1: bool) -> None:
+    for bus in tables["buses"]:
+        bus.add_bus(bus.text("name"), Bus(bus.positive("v_nom", 1.0)))
+    direct_current = {bus.text("name") for bus in tables["buses"] if bus.text("carrier", "AC") == "DC"}
+    grid.branches += [_line(line, line.bus("bus0") in direct_current) for line in tables["lines"]]
+    grid.branches += map(_transformer, tables["transformers"])
+    _add_generators(grid, tables["generators"], before_1)
+    for load in filter(_is_active, tables["loads"]):
+        grid.loads.append(Load(load.bus("bus"), -load.number("sign", -1.0) * load.number("p_set", 0.0)))
+    for shunt in filter(_is_active, tables["shunt_impedances"]):
+        mw = shunt.number("g", 0.0) * grid.buses[shunt.bus("bus")].kv ** 2
+        grid.loads.append(Load(shunt.bus("bus"), -shunt.number("sign", -1.0) * mw))
+    grid.dc_lines += map(_link, filter(_is_active, tables["links"]))
 
 
 def _is_active(record: Record) -> bool:
@@ -80,11 +89,16 @@ def _size(record: Record, nominal: str) -> float:
     return record.number(f"{nominal}_opt", record.number(nominal, 0.0))
 
 
+def _share(size: float, per_unit: float) -> float:
+    """None of an infinite size is zero."""
+    return size * per_unit if size and per_unit else 0.0
+
+
 def _branch(record: Record, per_unit: float) -> Branch:
     if record.has("type") and not record.number("x_pu", 0.0):
         remedy = "Call calculate_dependent_values() on the network, and export it again."
         raise record.refusal("its impedance comes from a standard type, and is not in the file", remedy)
-    rating_mw = _size(record, "s_nom") * record.number("s_max_pu", 1.0)
+    rating_mw = _share(_size(record, "s_nom"), record.number("s_max_pu", 1.0))
     if not rating_mw:
         record.grid.notice("branches whose s_nom is 0 have no limit here, though PyPSA's optimiser holds them at 0 MW")
     return Branch(
@@ -95,6 +109,7 @@ def _branch(record: Record, per_unit: float) -> Branch:
         rating_mw=rating_mw,
         in_service=_is_active(record),
         name=record.text("name"),
+        place=record.place,
     )
 
 
@@ -115,14 +130,14 @@ def _add_generators(grid: Grid, records: list[Record], before_1: bool) -> None:
     has_costs = any(record.has("marginal_cost") or record.has("marginal_cost_quadratic") for record in records)
     for record in records:
         sign, size = record.number("sign", 1.0), _size(record, "p_nom")
-        limits = [sign * size * record.number("p_min_pu", 0.0), sign * size * record.number("p_max_pu", 1.0)]
+        limits = [sign * limit for limit in _limits(record, size)]
         output_mw = sign * record.number("p_set", record.number("p", 0.0))
         lsl_mw, hsl_mw = limits if sign > 0 else reversed(limits)
         if record.has("p_set") and not before_1:
             lsl_mw = hsl_mw = output_mw
         if record.flag("committable", False):
             grid.notice("committable generators are all on, as nothing is committed here")
-        grid.left_out["energy limits"] += record.has("e_sum_max") and record.number("e_sum_max") < float("inf")
+        grid.left_out["energy limits"] += record.has("e_sum_max") and record.number("e_sum_max") < math.inf
         terms = [record.number("marginal_cost_quadratic", 0.0) / sign**2, record.number("marginal_cost", 0.0) / sign, 0]
         unit = Generator(
             bus=record.bus("bus"),
@@ -133,8 +148,22 @@ def _add_generators(grid: Grid, records: list[Record], before_1: bool) -> None:
             cost=Cost(terms) if has_costs else None,
             fuel=record.text("carrier", ""),
             name=record.text("name"),
+            place=record.place,
         )
         grid.generators.append(unit)
+
+
+def _limits(record: Record, size: float) -> tuple[float, float]:
+    """In the first snapshot. A generator that was up ramps to it from p_init."""
+    least, most = _share(size, record.number("p_min_pu", 0.0)), _share(size, record.number("p_max_pu", 1.0))
+    ramps = [name for name in ("ramp_limit_up", "ramp_limit_down") if record.has(name)]
+    if not (ramps and record.has("p_init") and record.number("up_time_before", 1.0) > 0):
+        for name in ramps:
+            record.grid.unread_fields["generators"][name] += 1
+        return least, most
+    record.grid.notice("ramp limits narrow a generator's limits round its p_init. The case has no ramp rates")
+    down, up = (_share(size, record.number(name, math.inf)) for name in ("ramp_limit_down", "ramp_limit_up"))
+    return max(least, record.number("p_init") - down), min(most, record.number("p_init") + up)
 
 
 def _link(record: Record) -> DcLine:

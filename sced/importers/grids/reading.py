@@ -9,7 +9,8 @@ from sced.importers.grids import egret, powermodels, pypsa
 from sced.importers.grids.grid import Grid
 from sced.importers.grids.matpower import case as matpower
 from sced.importers.grids.matpower.changes import read_change_table
-from sced.importers.grids.matpower.workspace import Workspace, read_m, read_mat
+from sced.importers.grids.matpower.mat_file import read_mat
+from sced.importers.grids.matpower.workspace import Workspace, read_m
 from sced.importers.grids.outages import Outages
 from sced.importers.grids.pandapower import case as pandapower
 from sced.importers.grids.powerworld import case as powerworld
@@ -18,6 +19,7 @@ from sced.importers.grids.psse.contingencies import read_con
 from sced.importers.grids.psse.raw import read_raw
 from sced.importers.grids.psse.rawx import read_rawx
 from sced.importers.grids.record import Record, read_json
+from sced.importers.grids.unread import naming_unread
 from sced.tables.text import decode, read_bytes
 
 _FORMATS = (
@@ -38,6 +40,9 @@ def read_grid(path: Path, findings: Findings) -> Grid:
             raise grid.refusal(f"it has no {what}", "Check that it holds a whole case.")
     if left_out := +grid.left_out:
         grid.notice("records left out: " + ", ".join(f"{kind} {count:,}" for kind, count in left_out.items()))
+    for kind, fields in grid.unread_fields.items():
+        names = ", ".join(f"{name} ({count:,})" for name, count in fields.items())
+        grid.notice(f"fields of {kind} left out, which may change the dispatch: {names}")
     return grid
 
 
@@ -68,7 +73,9 @@ def _read_document(document: Record) -> None:
     elif document.has("per_unit") or document.has("multinetwork"):
         powermodels.read_case(document)
     elif document.has("network"):
-        psse.read_case(document.grid, read_rawx(document))
+        sections = read_rawx(document)
+        with naming_unread("rawx", sections):
+            psse.read_case(document.grid, sections)
     else:
         raise document.grid.refusal("this JSON is not a grid of a kind that is read", _FORMATS)
 

@@ -21,11 +21,15 @@ class Record:
     place: str
     """Such as `line 12`, or a table and a key."""
     fields: Mapping[str, Any]
+    asked: set[str] | None = None
+    """The fields that the reader has looked for in records of this kind, while `naming_unread` watches."""
 
     def refusal(self, message: str, remedy: str = "Correct it.") -> InputError:
         return InputError(Problem(message, remedy, f"{self.grid.path}, {self.place}"))
 
     def has(self, name: str) -> bool:
+        if self.asked is not None:
+            self.asked.add(name)
         return self.fields.get(name) not in (None, "")
 
     def _given(self, name: str, default: object) -> Any:

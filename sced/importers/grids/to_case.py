@@ -1,8 +1,6 @@
 """A grid file as a case."""
 
-import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,27 +9,14 @@ from sced.basics.errors import Findings, InputError, Notice, Problem, require_kn
 from sced.basics.input_limits import MAGNITUDE
 from sced.basics.names import numbered
 from sced.grid.topology import bridges
-from sced.importers.grids.costs import offer_from_cost
-from sced.importers.grids.grid import Branch, Bus, Generator, Grid, Load
+from sced.importers.grids.grid import Branch, Bus, Grid, Load
 from sced.importers.grids.reading import read_grid, read_outages
+from sced.importers.grids.resources import dc_line_rows, generator_rows
 from sced.model.case import Case
-from sced.model.curve import Point
 from sced.model.network import BASE_MVA, Network
 
 DC_MODELS = ("matpower", "series")
 _FIP = 3.0
-_CATEGORIES = {
-    "nuclear": "nuclear",
-    "hydro": "hydro",
-    "coal": "coal",
-    "wind": "wind",
-    "solar": "solar",
-    "ess": "storage",
-    "lignite": "coal",
-    "onwind": "wind",
-    "ccgt": "combined_cycle",
-}
-_GAS_CATEGORIES = {"ST": "gas_steam", "CA": "combined_cycle", "CT": "combined_cycle", "CS": "combined_cycle"}
 
 
 def import_grid(
@@ -58,11 +43,11 @@ def import_grid(
     grid = read_grid(Path(path), findings)
     buses = pd.DataFrame(grid.buses.values(), columns=Bus._fields).assign(bus=list(grid.buses))
     dead = set(buses.bus[~buses.in_service])
-    resources, offers = _generators(grid, dead, findings)
+    resources, offers = generator_rows(grid, dead, findings)
     tables = {
         "buses": pd.DataFrame({"bus": buses.bus, "kv": buses.kv.replace(0, np.nan), "zone": buses.zone}),
         "branches": _branches(grid, dead, emergency_factor, dc_model, findings),
-        "resources": pd.DataFrame(resources + _dc_lines(grid, dead, findings)),
+        "resources": pd.DataFrame(resources + dc_line_rows(grid, dead, findings)),
         "offers": pd.DataFrame(offers, columns=["resource", "mw", "price"]),
         "loads": _loads(grid, dead),
     }
@@ -72,7 +57,10 @@ def import_grid(
     for name, table in tables.items():
         table.index += 1
         table.attrs["source"] = f"{path}, {name}"
-    case = Case(name=Path(path).stem, notices=findings.notices, rules="textbook", fip=_FIP, **tables)
+    try:
+        case = Case(name=Path(path).stem, notices=findings.notices, rules="textbook", fip=_FIP, **tables)
+    except InputError as error:
+        raise InputError(*map(grid.placed, error.problems)) from None
     return with_single_outages(case) if n_1 else case
 
 
@@ -141,65 +129,3 @@ def _loads(grid: Grid, dead: set[str]) -> pd.DataFrame:
     load_mw = loads[~loads.bus.isin(dead)].groupby("bus").mw.sum().fillna(np.inf)
     load_mw = load_mw.reindex(sorted(load_mw.index, key=lambda bus: (len(bus), bus)))
     return load_mw[load_mw != 0].rename("mw").reset_index()
-
-
-def _generators(grid: Grid, dead: set[str], findings: Findings) -> tuple[list[dict[str, Any]], list[tuple]]:
-    resources, offers = [], []
-    names = numbered(generator.name or f"G{generator.bus}" for generator in grid.generators)
-    for row, (name, generator) in enumerate(zip(names, grid.generators, strict=True), 1):
-        on_line = generator.in_service and generator.bus not in dead
-        lsl_mw, hsl_mw, output_mw = generator.lsl_mw, generator.hsl_mw, generator.output_mw
-        if max(-lsl_mw, hsl_mw) >= MAGNITUDE:
-            findings.notices.append(Notice("import", name, "an infinite limit is taken as 1,000,000 MW"))
-            lsl_mw, hsl_mw = max(lsl_mw, -1e6), min(hsl_mw, 1e6)
-        resource = {"resource": name, "bus": generator.bus, "lsl_mw": lsl_mw, "hsl_mw": hsl_mw}
-        resource |= {
-            "category": _category(generator),
-            "status": "ON" if on_line else "OFF",
-            "telemetered_mw": output_mw,
-        }
-        if not on_line:
-            resource["lsl_mw"] = min(lsl_mw, hsl_mw)
-        points: list[Point] = []
-        if generator.cost and lsl_mw <= hsl_mw:
-            try:
-                points, resource["base_cost"] = offer_from_cost(generator.cost, lsl_mw, hsl_mw)
-            except ValueError as error:
-                if on_line:
-                    remedy = "Give it a convex quadratic or piecewise-linear cost."
-                    findings.problems.append(
-                        Problem(f"the cost of {name} {error}", remedy, f"{grid.path}, generators", row)
-                    )
-        if points and hsl_mw > lsl_mw:
-            offers += [(name, *point) for point in points]
-        else:
-            resource["output_schedule_mw"] = min(max(output_mw, lsl_mw), hsl_mw)
-        resources.append(resource)
-    if costless := sum(not generator.cost for generator in grid.generators):
-        message = (
-            f"the file has no costs for {costless} generators, so they are scheduled at their present output. "
-            "Prices mean nothing until you give them offers"
-        )
-        grid.notice(message)
-    return resources, offers
-
-
-def _category(generator: Generator) -> str:
-    fuel = generator.fuel.lower()
-    if re.fullmatch("ng|gas|oil|dfo|rfo|ocgt", fuel):
-        return _GAS_CATEGORIES.get(generator.unit_type, "combustion_turbine")
-    return _CATEGORIES.get(fuel, "other")
-
-
-def _dc_lines(grid: Grid, dead: set[str], findings: Findings) -> list[dict[str, Any]]:
-    """Each DC line as a fixed withdrawal at one end and a fixed injection, less losses, at the other."""
-    ends = []
-    lines = [line for line in grid.dc_lines if not dead & {line.from_bus, line.to_bus}]
-    for name, line in zip(numbered(f"DC{line.from_bus}-{line.to_bus}" for line in lines), lines, strict=True):
-        findings.notices.append(Notice("import", name, f"this DC line is held at its scheduled {line.sent_mw:g} MW"))
-        for end, bus, mw in (("from", line.from_bus, 0.0 - line.sent_mw), ("to", line.to_bus, line.received_mw)):
-            ends.append(
-                {"resource": f"{name}_{end}", "bus": bus}
-                | dict.fromkeys(["lsl_mw", "hsl_mw", "output_schedule_mw"], mw)
-            )
-    return ends

@@ -5,6 +5,7 @@ import pytest
 
 import sced
 from tests.support.build import flows, lmps, near, solved
+from tests.support.grid_files import said
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -64,6 +65,7 @@ def test_pandapowers_power_flow(pp, tmp_path):
     theirs = [net.res_line.p_from_mw, net.res_trafo.p_hv_mw, net.res_trafo3w[["p_hv_mw", "p_mv_mw", "p_lv_mw"]]]
     theirs = np.concatenate([np.ravel(flow) for flow in (*theirs, net.res_impedance.p_from_mw)])
     case = sced.import_grid(tmp_path / "net.json")
+    assert "fields of" not in said(case)
     ours = flows(solved(case))
     assert [ours.get(name, 0) for name in case.branches.branch[: len(theirs)]] == near(np.nan_to_num(theirs), 1e-5)
 
@@ -102,6 +104,7 @@ def test_pypsas_optimiser(tmp_path):
     network.lines.loc["ab", "s_max_pu"] = 0.8
     network.add("Generator", ["coal", "gas"], bus=["a", "b"], p_nom=300, marginal_cost=[10, 40], p_min_pu=0.1)
     network.add("Generator", "wind", bus="d", p_nom=50, p_max_pu=[0.4, 0.9])
+    network.add("Generator", "slow", bus="d", p_nom=50, p_init=5, ramp_limit_up=0.1, marginal_cost=1)
     network.add("Generator", "must", bus="d", p_nom=50, p_set=7, marginal_cost=99)
     network.export_to_csv_folder(tmp_path / "net")
     network.optimize(snapshots=[0], log_to_console=False)
@@ -157,3 +160,21 @@ def egret_data():
         "shunt": {"leak": {"bus": "b", "shunt_type": "fixed", "gs": 3, "bs": 0}},
     }
     return {"elements": elements, "system": {"baseMVA": 100, "reference_bus": "a", "reference_bus_angle": 0}}
+
+
+def test_pandapowers_24_bus_grid_differs_only_by_outputs_outside_their_limits(pp, tmp_path):
+    """Four units stand at 10 MW with a minimum of 16, and the slack at -54.2 MW with one of 69."""
+    net = pytest.importorskip("pandapower.networks").case24_ieee_rts()
+    net.poly_cost = net.poly_cost.iloc[:0]
+    pp.to_json(net, tmp_path / "net.json")
+    assert "moves 147.2 MW" in said(sced.import_grid(tmp_path / "net.json"))
+    for units in (net.gen, net.sgen, net.ext_grid):
+        units["min_p_mw"] = -100.0
+    pp.to_json(net, tmp_path / "net.json")
+    pp.rundcpp(net, numba=False)
+    case = sced.import_grid(tmp_path / "net.json")
+    assert "fields of" not in said(case)
+    ours = flows(solved(case))
+    assert [ours[name] for name in case.branches.branch] == near(
+        [*net.res_line.p_from_mw, *net.res_trafo.p_hv_mw], 1e-5
+    )

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy.io import savemat
+from scipy.sparse import csc_matrix
 
 import sced
 from tests.support.build import near, problems
@@ -14,6 +15,9 @@ from tests.support.grid_files import BUSES, matpower, said, written
         ("define_constants; k = 2^2 * mpc.bus(1, BASE_KV) / mpc.baseMVA;\nmpc.bus(:, 3) = k * mpc.bus(:, 3)", 400),
         ("fixed = 0;\nif fixed\n for k = 1:2\n mpc = f(mpc);\n end\nelse\n mpc.bus(:, PD) = 7;\nend", 14),
         ("%{\n%{\n%}\nmpc = scale_load(2, mpc);\n%}\ndisp('100% done; really')", 100),
+        ("mpc.bus(:, 3:4) = mpc.bus(:, PD:QD) / 2;", 50),
+        ("mpc.bus(:, 1+2:end-9) = 7;", 14),
+        ("[a, b, c, d, ~, f, QD, PD] = idx_bus; mpc.bus(:, PD) = 1; mpc.bus(:, QD) = 3 * mpc.bus(:, QD);", 300),
         ("return\nmpc = scale_load(2, mpc);", 100),
         ("end\nfunction mpc = other\nmpc.baseMVA = 1;", 100),
     ],
@@ -116,5 +120,22 @@ def test_other_struct_names_version_1_and_mat_files(tmp_path):
     }
     savemat(tmp_path / "struct.mat", {"net": tables | {"version": "2"}})
     savemat(tmp_path / "first.mat", tables)
+    savemat(tmp_path / "sparse.mat", {"mpc": tables | {"bus": csc_matrix(tables["bus"])}})
     files = [written(tmp_path / "net.m", text.replace("mpc", "net")), written(tmp_path / "first.m", first)]
     assert {sced.load_case(path).digest() for path in [*files, *tmp_path.glob("*.mat")]} == {digest}
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "eval('mpc.bus(:,3)=2*mpc.bus(:,3);')",
+        "text = evalc('mpc.baseMVA = 1');",
+        "disp(evalc('mpc.baseMVA = 1'))",
+        "run('k=3')",
+        "change(k=3)",
+        "mpc.bus(:, 3:2:5) = 1;",
+        "mpc.bus(:, 3|4) = 1;",
+    ],
+)
+def test_code_that_only_looks_like_an_assignment_is_refused(tmp_path, code):
+    assert "may change the case" in problems(sced.import_grid, matpower(tmp_path, code))

@@ -105,3 +105,8 @@ def test_the_2000_bus_grids_own_table():
     rows = (data / "contab_ACTIVSg2000.m").read_text()
     assert len(case.contingencies) == rows.count("CT_TBRCH")
     assert f"generator {rows.count('CT_TGEN')}" in said(case)
+
+
+def test_row_0_of_a_change_table_is_every_branch(tmp_path):
+    file, table = matpower(tmp_path, branch=TWO_LINES), change_table(tmp_path, "1 0 3 0 11 1 0")
+    assert listed(sced.import_grid(file, contingencies=table)) == {"CTG_1": "1-2 2-1"}

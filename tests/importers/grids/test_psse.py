@@ -189,3 +189,16 @@ def test_rawx_is_read_as_raw_is(tmp_path):
     raw = imported(tmp_path, transformer="1,2,0|0,0.2|1.05,0,0,40,,,,,,,,,,4|1", correction="4,1,1,1.1,2")
     assert case.digest() == raw.digest()
     assert "FACTS device 1" in said(case)
+
+
+@pytest.mark.parametrize(("revision", "header"), [(34, "0, 100, 33"), (34, "0, 100")])
+def test_later_records_under_an_earlier_revision_are_refused(tmp_path, revision, header):
+    text = raw_text(revision).replace(f"0, 100, {revision}", header).replace("GENERAL, THRSHZ=0.0001\n0\n", "")
+    assert "does not fit the branch data of revision 33" in problems(
+        sced.import_grid, written(tmp_path / "a.raw", text)
+    )
+
+
+def test_a_machine_of_revision_35_is_refused_in_34(tmp_path):
+    machine = "1,'2',0,0,9,-9,1,0,0,100,0,1,0,0,1,1,100,300,0,0" + ",1,1" * 4 + ",0,1"
+    assert "it has 30 fields" in problems(imported, tmp_path, 34, generator=machine)

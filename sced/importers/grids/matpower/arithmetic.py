@@ -35,14 +35,18 @@ def evaluate(text: str, variables: Mapping[str, Any]) -> Any:
 
 
 def columns(text: str, variables: Mapping[str, Any], width: int) -> Any:
-    """Columns such as `[PD QD]`, counted from 0."""
+    """Columns such as `[PD QD]` or `3:4`, counted from 0."""
     return _positions(_parsed(text), variables, width)
 
 
 def _parsed(text: str) -> ast.expr:
-    text = re.sub(r"\[([\w\s,]*)\]", lambda found: f"[{','.join(found[1].replace(',', ' ').split())}]", text)
+    if "|" in text:
+        raise NotArithmetic
+    text = re.sub(r"\[([\w\s,:]*)\]", lambda found: f"[{','.join(found[1].replace(',', ' ').split())}]", text)
     text = re.sub(r"\b([\d.]+)[dD]([-+]?\d)", r"\1e\2", " ".join(text.split()))
-    text = re.sub(r"\.([*/^])", r"\1", text).replace("^", "**").replace(":", _ALL)
+    text = re.sub(r"\.([*/^])", r"\1", text).replace("^", "**")
+    # A colon by itself is every row or column. Any other is a range, which Python parses as `|`.
+    text = re.sub(r"(^|[(,]) ?: ?(?=[,)]|$)", rf"\1{_ALL}", text).replace(":", "|")
     try:
         return ast.parse(text, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
@@ -87,7 +91,10 @@ def _cells(table: Any, row: ast.expr, column: ast.expr, variables: Mapping[str, 
 def _positions(node: ast.expr, variables: Mapping[str, Any], size: int) -> Any:
     if isinstance(node, ast.Name) and node.id == _ALL:
         return np.arange(size)
-    numbers = [_value(each, variables) for each in (node.elts if isinstance(node, ast.List) else [node])]
+    if isinstance(node, ast.List):
+        return np.array([position for each in node.elts for position in _positions(each, variables, size)], int)
+    ends = [node.left, node.right] if isinstance(node, ast.BinOp) and isinstance(node.op, ast.BitOr) else [node]
+    numbers = [_value(each, {**variables, "end": float(size)}) for each in ends]
     if not all(np.ndim(number) == 0 and number in range(1, size + 1) for number in numbers):
         raise NotArithmetic
-    return np.array(numbers, int) - 1
+    return np.arange(int(numbers[0]) - 1, int(numbers[-1]))

@@ -53,6 +53,19 @@ class _Table:
         self.require([bus in self.grid.buses for bus in buses], column, "and there is no such bus")
         return buses
 
+    def place(self, row: int) -> str:
+        return f"line {line}" if (line := self.matrix.line(row)) else f"row {row + 1} of {self.name}"
+
+    def name_unread(self, *columns: str) -> None:
+        """Count the values in these columns, and in any beyond MATPOWER's own."""
+        values, known = self.matrix.values, len(self.columns)
+        numbers = {name: self.columns[name] for name in columns}
+        numbers |= {f"column {number}": number for number in range(known + 1, values.shape[1] + 1)}
+        for name, number in numbers.items():
+            cells = values[:, number - 1 : number]
+            if count := np.count_nonzero(cells[np.isfinite(cells)]):
+                self.grid.unread_fields[self.name][name] += int(count)
+
     def rows(self, *columns: str) -> list[tuple[Any, ...]]:
         """Columns that end in BUS come as names, and the rest as numbers."""
         taken = [(self.buses if name.upper().endswith("_BUS") else self.numbers)(name) for name in columns]
@@ -69,8 +82,10 @@ def read_case(space: Workspace) -> None:
     has_angles = bool(prefix) and space.variables.get(f"{prefix}version") != ["1"]
     _branches(_Table(space, f"{prefix}branch", BRANCH, "BR_STATUS"), has_angles)
     _generators(space, prefix)
-    for start, end, state, rating, status in _Table(space, f"{prefix}switch", _SWITCH, "status").rows(*_SWITCH):
-        space.grid.branches.append(Branch(start, end, x=0.0, rating_mw=rating, in_service=state > 0 and status > 0))
+    switches = _Table(space, f"{prefix}switch", _SWITCH, "status")
+    for row, (start, end, state, rating, status) in enumerate(switches.rows(*_SWITCH)):
+        switch = Branch(start, end, x=0.0, rating_mw=rating, in_service=state > 0 and status > 0)
+        space.grid.branches.append(switch._replace(place=switches.place(row)))
     for start, end, status, mw, fixed, share in _Table(space, f"{prefix}dcline", _DC_LINE, "LOSS1").rows(*_DC_LINE):
         if status > 0:
             space.grid.dc_lines.append(DcLine(start, end, sent_mw=mw, received_mw=mw - fixed - share * mw))
@@ -117,6 +132,7 @@ def _buses(table: _Table) -> None:
     table.require(np.isin(range(len(table)), first_rows), "BUS_I", "and in an earlier row too")
     for name, kind, kv, area in zip(names, kinds, table.numbers("BASE_KV"), table.labels("BUS_AREA"), strict=True):
         table.grid.buses[name] = Bus(kv, area, in_service=kind != CONSTANTS["NONE"])
+    table.name_unread()
     for column in ("PD", "GS"):
         table.grid.loads += [Load(name, mw) for name, mw in zip(names, table.numbers(column), strict=True) if mw]
 
@@ -126,18 +142,21 @@ def _branches(table: _Table, has_angles: bool) -> None:
         table.grid.notice(f"{odd} branches have a status other than 0 or 1, and are taken as in service")
     rows = table.rows("F_BUS", "T_BUS", "BR_X", "BR_R", "RATE_A", "RATE_B", "TAP", "SHIFT", "BR_STATUS")
     angles = table.rows("ANGMIN", "ANGMAX") if has_angles else [(0.0, 0.0)] * len(rows)
-    for (*leading, tap, shift, status), (least, most) in zip(rows, angles, strict=True):
-        table.grid.branches.append(Branch._make((*leading, tap or 1.0, shift, status != 0, least, most, "", "")))
+    for row, ((*leading, tap, shift, status), limits) in enumerate(zip(rows, angles, strict=True)):
+        fields = (*leading, tap or 1.0, shift, status != 0, *limits, "", "", table.place(row))
+        table.grid.branches.append(Branch._make(fields))
+    table.name_unread()
 
 
 def _generators(space: Workspace, prefix: str) -> None:
-    rows = _Table(space, f"{prefix}gen", GEN, "PMIN").rows("GEN_BUS", "PMIN", "PMAX", "PG", "GEN_STATUS")
+    table = _Table(space, f"{prefix}gen", GEN, "PMIN")
+    rows = table.rows("GEN_BUS", "PMIN", "PMAX", "PG", "GEN_STATUS")
     costs = _costs(_Table(space, f"{prefix}gencost", CONSTANTS, "NCOST"), len(rows))
     fuels, types = (_labels(space, prefix + name, len(rows)) for name in ("genfuel", "gentype"))
-    for (bus, lsl_mw, hsl_mw, output_mw, status), cost, fuel, unit_type in zip(rows, costs, fuels, types, strict=True):
-        space.grid.generators.append(
-            Generator(bus, lsl_mw, hsl_mw, output_mw, in_service=status > 0, cost=cost, fuel=fuel, unit_type=unit_type)
-        )
+    for row, (bus, lsl_mw, hsl_mw, output_mw, status) in enumerate(rows):
+        unit = Generator(bus, lsl_mw, hsl_mw, output_mw, in_service=status > 0, place=table.place(row))
+        space.grid.generators.append(unit._replace(cost=costs[row], fuel=fuels[row], unit_type=types[row]))
+    table.name_unread("RAMP_AGC", "RAMP_10", "RAMP_30")
 
 
 def _costs(table: _Table, generators: int) -> list[Cost | None]:

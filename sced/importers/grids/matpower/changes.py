@@ -5,6 +5,7 @@ from sced.importers.grids.matpower.constants import CONSTANTS
 from sced.importers.grids.matpower.workspace import Workspace
 from sced.importers.grids.outages import Outages
 
+_EVERY_ROW = 0
 _KINDS = {"CT_TBUS": "bus", "CT_TGEN": "generator", "CT_TLOAD": "load", "CT_TBRCH": "other branch changes"}
 
 
@@ -19,6 +20,8 @@ def read_change_table(space: Workspace, grid: Grid) -> Outages:
         turns_off = value == (-1 if change == CONSTANTS["CT_ADD"] else 0)
         if (target, column, turns_off) != (CONSTANTS["CT_TBRCH"], CONSTANTS["BR_STATUS"], True):
             outages.not_branches[kinds.get(target, "other")] += 1
+        elif row == _EVERY_ROW:
+            by_label.setdefault(f"CTG_{label:.15g}", []).extend(range(len(grid.branches)))
         elif row.is_integer() and 1 <= row <= len(grid.branches):
             by_label.setdefault(f"CTG_{label:.15g}", []).append(int(row) - 1)
         else:

@@ -29,3 +29,18 @@ CONSTANTS = {
     "CT_MODCOST_F": -1,
     "CT_MODCOST_X": -2,
 }
+# What each `idx_` function returns, in its order.
+RETURNED = {
+    "bus": ["PQ", "PV", "REF", "NONE", *BUS],
+    "brch": [*list(BRANCH)[:11], *list(BRANCH)[13:19], "ANGMIN", "ANGMAX", "MU_ANGMIN", "MU_ANGMAX"],
+    "gen": [*list(GEN)[:10], *list(GEN)[21:], *list(GEN)[10:21]],
+    "cost": list(_counted("PW_LINEAR POLYNOMIAL MODEL STARTUP SHUTDOWN NCOST COST")),
+    "ct": list(
+        _counted(
+            "CT_LABEL CT_PROB CT_TABLE CT_TBUS CT_TGEN CT_TBRCH CT_TAREABUS CT_TAREAGEN CT_TAREABRCH CT_ROW CT_COL "
+            "CT_CHGTYPE CT_REP CT_REL CT_ADD CT_NEWVAL CT_TLOAD CT_TAREALOAD CT_LOAD_ALL_PQ CT_LOAD_FIX_PQ "
+            "CT_LOAD_DIS_PQ CT_LOAD_ALL_P CT_LOAD_FIX_P CT_LOAD_DIS_P CT_TGENCOST CT_TAREAGENCOST CT_MODCOST_F "
+            "CT_MODCOST_X"
+        )
+    ),
+}

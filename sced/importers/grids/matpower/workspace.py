@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from io import BytesIO
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from sced.basics.errors import InputError, quoted
 from sced.importers.grids.grid import Grid
 from sced.importers.grids.matpower.arithmetic import NotArithmetic, columns, evaluate
+from sced.importers.grids.matpower.constants import CONSTANTS, RETURNED
 from sced.importers.grids.matpower.matrices import Matrix, read_matrix
 from sced.importers.grids.matpower.statements import STRING, Statement, line_ends, statements
 
@@ -18,11 +18,10 @@ TABLES = ("baseMVA", "bus", "gen", "branch", "gencost", "dcline", "switch", "chg
 _FUNCTION = re.compile(r"function\b\s*(?:\[?([\w\s,]*?)\]?\s*=)?")
 _ASSIGNMENT = re.compile(r"([A-Za-z]\w*(?:\.\w+)*)\s*([({][^=]*)?=(?!=)\s*")
 _WHOLE_COLUMNS = re.compile(r"\(\s*:\s*,([^()]*)\)\s*")
-_HARMLESS = re.compile(
-    r"(define_constants|clc|close all|format \w+)(\(\))?|\[[\w\s,~]*\]\s*=\s*idx_\w+(\(\))?"
-    r"|(disp|fprintf|warning)\s*\(.*\)",
-    re.DOTALL,
-)
+_HARMLESS = re.compile(r"(define_constants|clc|close all|format \w+)(\(\))?|(disp|fprintf|warning)\s*\(.*\)", re.DOTALL)
+_COLUMN_NAMES = re.compile(r"\[([\w\s,~]*)\]\s*=\s*idx_(\w+)(\(\))?")
+# These can set any variable, wherever in a statement they stand.
+_RUNS_TEXT = re.compile(r"(?<![\w.])(eval|evalc|evalin|feval|assignin)\s*\(")
 _BLOCK = re.compile(r"(if|for|parfor|while|switch|try)\b(?!\s*=)")
 _ENDS = ("end", "endif", "endfor", "endwhile", "endswitch", "endfunction")
 
@@ -71,11 +70,35 @@ def read_m(grid: Grid, text: str) -> Workspace:
             if index:
                 break  # A second function runs only when called, and a call is code.
             space.outputs = re.findall(r"\w+", function[1] or "")
-        elif assignment := _ASSIGNMENT.match(statement.text):
+        elif _runs_text(statement):
+            raise space.not_run(statement)
+        elif names := _COLUMN_NAMES.fullmatch(statement.text):
+            _name_columns(space, statement, names)
+        elif (assignment := _ASSIGNMENT.match(statement.text)) and _is_closed(assignment[2] or ""):
             _assign(space, statement, assignment)
         elif not (_HARMLESS.fullmatch(statement.text) or (statement.text.startswith("clear") and not space.variables)):
             raise space.not_run(statement)
     return space
+
+
+def _runs_text(statement: Statement) -> bool:
+    text = statement.text
+    return ("eval" in text or "assignin" in text) and bool(_RUNS_TEXT.search(re.sub(STRING, "", text)))
+
+
+def _is_closed(index: str) -> bool:
+    """An `=` within brackets, as in `run('a=1')`, assigns nothing here."""
+    index = re.sub(STRING, "", index)
+    return "'" not in index and '"' not in index and sum(map(index.count, "({")) == sum(map(index.count, ")}"))
+
+
+def _name_columns(space: Workspace, statement: Statement, names: re.Match[str]) -> None:
+    """`[PQ, PV, ...] = idx_bus` gives values by position, whatever the names."""
+    returned = RETURNED.get(names[2], [])
+    for position, name in enumerate(re.findall(r"\w+|~", names[1])):
+        known = position < len(returned)
+        if not known or name != returned[position] or name in space.variables:
+            space.variables[name] = float(CONSTANTS[returned[position]]) if known else Code(statement)
 
 
 def _reached(space: Workspace, every: Iterable[Statement]) -> Iterator[Statement]:
@@ -149,27 +172,3 @@ def _set_columns(space: Workspace, name: str, index: str, text: str) -> bool:
     if fits := np.shape(value) in ((), (len(table.values), len(chosen))):
         table.values[:, chosen] = value
     return fits
-
-
-def read_mat(grid: Grid, data: bytes) -> Workspace:
-    from scipy.io import loadmat
-
-    try:
-        saved = loadmat(BytesIO(data))
-    except Exception:  # SciPy raises errors of a dozen kinds for a damaged file.
-        cause = "a version 7.3 MAT-file is not read" if b"MATLAB 7.3" in data[:20] else "this is not a whole MAT-file"
-        raise grid.refusal(cause, "Save it again with MATLAB's save -v7, or as a .m file.") from None
-    space = Workspace(grid)
-    for name, array in saved.items():
-        if isinstance(array, np.ndarray) and array.dtype.names and array.size == 1:
-            space.variables |= {f"{name}.{key}": _saved_value(array[key].item()) for key in array.dtype.names}
-        elif not name.startswith("__"):
-            space.variables[name] = _saved_value(array)
-    return space
-
-
-def _saved_value(array: Any) -> Matrix | list[str]:
-    array = np.asarray(array)
-    if array.dtype.kind in "fiubc" and array.ndim == 2:
-        return Matrix(array.real.astype(float), [])
-    return ["".join(map(str, np.ravel(cell))) for cell in array.ravel()]

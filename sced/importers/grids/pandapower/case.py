@@ -6,6 +6,7 @@ from sced.importers.grids.grid import Branch, Bus, DcLine, Grid, Load
 from sced.importers.grids.pandapower.transformers import three_windings, two_windings
 from sced.importers.grids.pandapower.units import Tables, add_units
 from sced.importers.grids.record import Record, read_json
+from sced.importers.grids.unread import naming_unread
 
 # pandapower's power flow gives a switch with an impedance twice as much resistance as reactance.
 _SWITCH_IMPEDANCE = complex(2, 1) / math.sqrt(5)
@@ -15,6 +16,12 @@ def read_case(document: Record) -> None:
     """Each table is taken out of `tables` as it is read, and what remains is named in a notice."""
     grid, net = document.grid, _content(document)
     tables = {name: _table(net.part(name), name) for name, value in net.fields.items() if _is_table(name, value)}
+    with naming_unread("pandapower", {name: rows.values() for name, rows in tables.items()}):
+        _add_elements(grid, tables)
+    grid.left_out.update({name: len(rows) for name, rows in tables.items()})
+
+
+def _add_elements(grid: Grid, tables: Tables) -> None:
     for index, bus in tables.pop("bus", {}).items():
         bus.add_bus(index, Bus(bus.positive("vn_kv"), bus.text("zone", "") or None, bus.flag("in_service")))
     _add_branches(grid, tables)
@@ -22,7 +29,6 @@ def read_case(document: Record) -> None:
     for line in tables.pop("dcline", {}).values():
         _add_dc_line(line)
     add_units(grid, tables)
-    grid.left_out.update({name: len(rows) for name, rows in tables.items()})
 
 
 def _content(record: Record) -> Record:
@@ -54,7 +60,8 @@ def _add_branches(grid: Grid, tables: Tables) -> None:
             branches = three_windings(record) if kind == "t3" else [(_line if kind == "l" else two_windings)(record)]
             for branch in branches:
                 is_open = any((kind, index, bus) in opened for bus in (branch.from_bus, branch.to_bus))
-                grid.branches.append(branch._replace(in_service=record.flag("in_service") and not is_open))
+                in_service = record.flag("in_service") and not is_open
+                grid.branches.append(branch._replace(in_service=in_service, place=record.place))
     if unlimited:
         grid.notice(f"{unlimited} lines and transformers have no max_loading_percent, so no limit, as in pandapower")
     grid.branches += map(_impedance, tables.pop("impedance", {}).values())
@@ -77,6 +84,8 @@ def _line(record: Record) -> Branch:
 
 def _impedance(record: Record) -> Branch:
     own_mva = record.positive("sn_mva")
+    if record.number("xtf_pu", record.number("xft_pu")) != record.number("xft_pu"):
+        record.grid.unread_fields["impedance"]["xtf_pu"] += 1
     return Branch(
         from_bus=record.bus("from_bus"),
         to_bus=record.bus("to_bus"),
@@ -84,13 +93,21 @@ def _impedance(record: Record) -> Branch:
         r=record.number("rft_pu", 0.0) * record.grid.base_mva / own_mva,
         rating_mw=own_mva,
         in_service=record.flag("in_service"),
+        place=record.place,
     )
 
 
 def _bus_switch(record: Record) -> Branch:
     grid, bus = record.grid, record.bus("bus")
     impedance = _SWITCH_IMPEDANCE * record.number("z_ohm", 0.0) * grid.base_mva / grid.buses[bus].kv ** 2
-    return Branch(bus, record.bus("element"), x=impedance.imag, r=impedance.real, in_service=record.flag("closed"))
+    return Branch(
+        bus,
+        record.bus("element"),
+        x=impedance.imag,
+        r=impedance.real,
+        in_service=record.flag("closed"),
+        place=record.place,
+    )
 
 
 def _add_draws(grid: Grid, tables: Tables) -> None:

@@ -40,6 +40,10 @@ def three_windings(record: Record) -> list[Branch]:
         tap = _tap(record, side)
         if record.flag("tap_at_star_point", False):
             arm /= abs(tap) ** 2
+            if tap != 1 and not record.has("tap_step_degree"):
+                grid.notice(
+                    f"the tap of {record.place} is applied, though pandapower drops it for want of a tap_step_degree"
+                )
         ratio = tap * record.positive(f"vn_{side}_kv") / grid.buses[bus].kv / star_ratio
         branch = Branch(
             from_bus=bus,

@@ -22,19 +22,33 @@ def add_units(grid: Grid, tables: Tables) -> None:
             bus, in_service = record.bus("bus"), record.flag("in_service")
             mw = sign * record.number("p_mw", 0.0 if table == "ext_grid" else None) * record.number("scaling", 1.0)
             cost = costs.pop((table, index), default)
-            if in_service and (table == "ext_grid" or record.flag("slack", False)):
+            is_slack = table == "ext_grid" or record.flag("slack", False)
+            if in_service and is_slack:
                 slacks.append(len(grid.generators))
-            if table == "ext_grid" or record.flag("controllable", table == "gen"):
+            unit = Generator(bus, mw, mw, mw, in_service=in_service, cost=cost, place=record.place)
+            # Without costs the file is a power flow, in which a slack takes the balance.
+            if table == "ext_grid" or _is_controllable(table, record) or (is_slack and not default):
                 limits = sign * record.number("min_p_mw", -math.inf), sign * record.number("max_p_mw", math.inf)
                 lsl_mw, hsl_mw = limits[::sign]
-                grid.generators.append(Generator(bus, lsl_mw, hsl_mw, mw, in_service=in_service, cost=cost))
+                grid.generators.append(unit._replace(lsl_mw=lsl_mw, hsl_mw=hsl_mw))
             elif sign > 0:
-                cost = (cost or FREE) if table == "gen" else FREE
-                grid.generators.append(Generator(bus, mw, mw, mw, in_service=in_service, cost=cost))
+                grid.generators.append(unit._replace(cost=(cost or FREE) if table == "gen" else FREE))
+                if table == "gen" and default and mw != record.number("p_mw"):
+                    grid.notice(
+                        "a fixed gen is held at p_mw times scaling, as in rundcpp. rundcopp ignores its scaling"
+                    )
             elif in_service:
                 grid.loads.append(Load(bus, -mw))
     grid.left_out["costs of other elements"] += len(costs)
     _balance(grid, slacks)
+
+
+def _is_controllable(table: str, record: Record) -> bool:
+    """A gen is, if its table has no such column. A file saves None and NaN alike, and only NaN counts as true."""
+    is_blank = table == "gen" and "controllable" in record.fields and not record.has("controllable")
+    if is_blank:
+        record.grid.notice("a gen whose controllable is blank is fixed. Set it to True to have it dispatched")
+    return record.flag("controllable", table == "gen" and not is_blank)
 
 
 def _costs(tables: Tables) -> dict[tuple[str, str], Cost]:

@@ -1,7 +1,6 @@
-"""An AUX file's text as records, by the type of object."""
+"""An AUX file's text as blocks of records."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 
 from sced.basics.errors import quoted
@@ -16,10 +15,10 @@ _SHORT_HEADER = re.compile(r"(\w+)[^(]*\((.*)\)", re.DOTALL)
 _VALUE = re.compile(rf"{_STRING}|[^\s,]+")
 
 
-def read_blocks(grid: Grid, text: str) -> dict[str, list[Record]]:
-    """Types and fields are in lower case."""
+def read_blocks(grid: Grid, text: str) -> list[tuple[str, list[Record]]]:
+    """Each block's type of object and its records, in the file's order. Types and fields are in lower case."""
     text = _ASIDE.sub(lambda found: found[0] if found[0][0] == '"' else "\n" * found[0].count("\n"), text)
-    objects: dict[str, list[Record]] = defaultdict(list)
+    blocks = []
     position, line = 0, 1
     while block := _BLOCK.match(text, position):
         heading, body_line = block[1].strip(), line + block[1].count("\n")
@@ -27,7 +26,7 @@ def read_blocks(grid: Grid, text: str) -> dict[str, list[Record]]:
             grid.notice(f"the script on line {body_line} is not run")
         elif header := _LONG_HEADER.fullmatch(heading) or _SHORT_HEADER.fullmatch(heading):
             names = [name.strip().lower() for name in header[2].split(",")]
-            objects[header[1].lower()] += _records(grid, names, block[2], body_line)
+            blocks.append((header[1].lower(), list(_records(grid, names, block[2], body_line))))
         else:
             raise grid.refusal(f"{quoted(heading)} does not begin a block of data", "Correct it.", body_line)
         position, line = block.end(), body_line + block[2].count("\n")
@@ -35,7 +34,7 @@ def read_blocks(grid: Grid, text: str) -> dict[str, list[Record]]:
         line = text.count("\n") - rest.count("\n") + 1
         remedy = "Check its braces and quotes. If the file is cut off, save it again."
         raise grid.refusal("what starts here is not a whole block of PowerWorld data", remedy, line)
-    return objects
+    return blocks
 
 
 def _records(grid: Grid, names: list[str], body: str, first_line: int) -> Iterator[Record]:

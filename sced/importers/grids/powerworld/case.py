@@ -1,91 +1,45 @@
 """The objects of a PowerWorld AUX file as a grid."""
 
+from collections import defaultdict
+from itertools import chain
+
 from sced.importers.grids.costs import Cost
 from sced.importers.grids.grid import Branch, Bus, Generator, Grid, Load
 from sced.importers.grids.powerworld.blocks import read_blocks
+from sced.importers.grids.powerworld.objects import IDENTIFIERS, merged
 from sced.importers.grids.record import Record
+from sced.importers.grids.unread import naming_unread
 
-# Each field's name here, and its other names.
-_OTHER_NAMES = {
-    "busnum": "number busnumfrom",
-    "busnumto": "busnum:1",
-    "id": "genid loadid shuntid",
-    "circuit": "linecircuit",
-    "status": "genstatus loadstatus ssstatus shuntstatus linestatus",
-    "nomkv": "busnomvolt",
-    "areanumber": "areanum",
-    "nomg": "busg:1",
-    "mwsetpoint": "genmwsetpoint",
-    "mw": "genmw loadmw shuntmw",
-    "mwmin": "genmwmin",
-    "mwmax": "genmwmax",
-    "smw": "loadsmw",
-    "imw": "loadimw",
-    "zmw": "loadzmw",
-    "mwnom": "ssnmw",
-    "r": "liner",
-    "x": "linex",
-    "limitmvaa": "lineamva",
-    "limitmvab": "lineamva:1 linebmva",
-    "tap": "linetap linexfratio",
-    "phase": "linephase",
-    "bypass": "seriescapstatus",
-    "rxfbase": "liner:1",
-    "xxfbase": "linex:1",
-    "tapxfbase": "linetap:1",
-    "xfnomkvbasefrom": "xfnominalkv",
-    "xfnomkvbaseto": "xfnominalkv:1",
-    "tapfixedfrom": "xffixedtap",
-    "tapfixedto": "xffixedtap:1",
-    "impcorrtable": "xftablenum",
-    "costmodel": "gencostmodel",
-    "fuelcost": "genfuelcost",
-    "fixedcost": "genfixedcost",
-    "variableom": "genvariableom",
-    "ioa": "genioa genfixedcost:1",
-    "iob": "geniob cubiccostb",
-    "ioc": "genioc cubiccostc",
-    "iod": "geniod cubiccostd",
-    "fueltype": "genfueltype",
-    "unittype": "genunittype",
-    "distmwinput": "loaddistmw",
-}
-_NAMES = {other: name for name, names in _OTHER_NAMES.items() for other in names.split()}
-_KEYS = {"bus": (), "gen": ("id",), "load": ("id",), "shunt": ("id",), "branch": ("busnumto", "circuit")}
 _NAMES_AND_SETTINGS = ("pwcaseinformation", "owner", "zone", "substation", "ratingsetname", "datamaintainer")
 
 
 def read_case(grid: Grid, text: str) -> None:
-    objects = read_blocks(grid, text)
-    for option in objects.get("sim_solution_options_value", []):
+    blocks: dict[str, list[list[Record]]] = defaultdict(list)
+    for kind, records in read_blocks(grid, text):
+        blocks["branch" if kind in ("transformer", "line") else kind].append(records)
+    tables = {kind: merged(kind, blocks.pop(kind, [])) for kind in IDENTIFIERS}
+    others = {kind: list(chain(*each)) for kind, each in blocks.items()}
+    for option in others.get("sim_solution_options_value", []):
         if option.text("variablename", option.text("option", "")).lower() == "mvabase":
             grid.set_base(option.number("valuefield", option.number("value", 100.0)))
-    objects["branch"] += objects.pop("transformer", []) + objects.pop("line", [])
-    tables = {name: _merged(objects.pop(name, []), keys) for name, keys in _KEYS.items()}
+    _require_windings(others.pop("3wxformer", []), tables["branch"])
+    with naming_unread("powerworld", tables):
+        _add_objects(grid, tables)
+    for kind, records in others.items():
+        if not kind.startswith(_NAMES_AND_SETTINGS) and "_options" not in kind:
+            grid.left_out[kind] += len(records)
+
+
+def _add_objects(grid: Grid, tables: dict[str, list[Record]]) -> None:
     for bus in tables["bus"]:
         bus.add_bus(bus.text("busnum"), Bus(bus.number("nomkv", 0.0), bus.text("areanumber", "") or None))
         grid.loads.append(Load(bus.text("busnum"), bus.number("nomg", 0.0)))
-    _require_windings(objects.pop("3wxformer", []), tables["branch"])
     grid.branches += map(_branch, tables["branch"])
     grid.generators += map(_generator, tables["gen"])
     grid.loads += [_load(load) for load in tables["load"] if load.flag("status")]
     for shunt in tables["shunt"]:
         if shunt.flag("status"):
             grid.loads.append(Load(shunt.bus("busnum"), shunt.number("mwnom", shunt.number("mw", 0.0))))
-    for name, records in objects.items():
-        if not name.startswith(_NAMES_AND_SETTINGS) and "_options" not in name:
-            grid.left_out[name] += len(records)
-
-
-def _merged(records: list[Record], keys: tuple[str, ...]) -> list[Record]:
-    """A later block may add fields to an object, or change them."""
-    objects: dict[tuple[str, ...], Record] = {}
-    for record in records:
-        record.fields = {_NAMES.get(name, name): value for name, value in record.fields.items() if value}
-        key = (record.text("busnum"), *(record.text(name, "1").upper() for name in keys))
-        first = objects.setdefault(key, record)
-        first.fields = {**first.fields, **record.fields}
-    return list(objects.values())
 
 
 def _require_windings(transformers: list[Record], branches: list[Record]) -> None:
@@ -96,7 +50,7 @@ def _require_windings(transformers: list[Record], branches: list[Record]) -> Non
 
 
 def _branch(record: Record) -> Branch:
-    impedance, tap = _impedance_and_tap(record)
+    impedance = complex(_on_system_base(record, "r", 0.0), _on_system_base(record, "x", None))
     if record.text("bypass", "").lower() in ("yes", "bypassed"):
         impedance = 0j
     record.grid.left_out["impedance corrections"] += record.number("impcorrtable", 0.0) != 0
@@ -107,24 +61,31 @@ def _branch(record: Record) -> Branch:
         r=impedance.real,
         rating_mw=record.number("limitmvaa", 0.0),
         emergency_rating_mw=record.number("limitmvab", 0.0),
-        tap=tap,
+        tap=_tap(record),
         shift_deg=record.number("phase", 0.0),
         in_service=record.flag("status"),
         circuit=record.text("circuit", "1").upper(),
+        place=record.place,
     )
 
 
-def _impedance_and_tap(record: Record) -> tuple[complex, float]:
-    """On the system's bases. A transformer may give them on its own."""
-    if not record.has("xxfbase") or (record.has("x") and not record.has("tapxfbase")):
-        return complex(record.number("r", 0.0), record.number("x")), record.number("tap", 1.0) or 1.0
-    tap, grid = record.positive("tapxfbase", 1.0), record.grid
+def _on_system_base(record: Record, part: str, default: float | None) -> float:
+    """Resistance or reactance, which a transformer may give on its own bases."""
+    if not record.has(f"{part}xfbase") or (record.has(part) and not record.has("tapxfbase")):
+        return record.number(part, default)
+    share = record.grid.base_mva / record.positive("xfmvabase", record.grid.base_mva)
+    return record.number(f"{part}xfbase") * _fixed_ratio(record, "to", "busnumto") ** 2 * share
+
+
+def _tap(record: Record) -> float:
+    """The ratio on the system's base takes in the fixed ones."""
+    if record.has("tap") and not (record.has("tapxfbase") and record.has("xxfbase")):
+        return record.number("tap") or 1.0
+    tap = record.positive("tapxfbase", 1.0)
     if tap != 1 and record.number("tapfixedfrom", 1.0) != 1:
         remedy = "Save its X and Tap on the system's base, or save the case as a PSS/E RAW file."
         raise record.refusal("a fixed and a variable tap on one winding are not read", remedy)
-    first, second = _fixed_ratio(record, "from", "busnum"), _fixed_ratio(record, "to", "busnumto")
-    impedance = complex(record.number("rxfbase", 0.0), record.number("xxfbase"))
-    return impedance * second**2 * grid.base_mva / record.positive("xfmvabase", grid.base_mva), tap * first / second
+    return tap * _fixed_ratio(record, "from", "busnum") / _fixed_ratio(record, "to", "busnumto")
 
 
 def _fixed_ratio(record: Record, side: str, bus: str) -> float:
@@ -142,6 +103,7 @@ def _generator(record: Record) -> Generator:
         cost=_cost(record),
         fuel=record.text("fueltype", "").lower().removeprefix("natural "),
         unit_type=record.text("unittype", "")[:2],
+        place=record.place,
     )
 
 

@@ -79,7 +79,8 @@ def _add_generators(grid: Grid, records: list[Record], bus_types: dict[str, int]
             on_line = False
             grid.notice(f"the machine on {record.place} is off, as in PSS/E, because bus {bus} is a load bus (type 1)")
         lsl_mw, hsl_mw = record.number("pb", -9999.0), record.number("pt", 9999.0)
-        grid.generators.append(Generator(bus, lsl_mw, hsl_mw, output_mw=record.number("pg", 0.0), in_service=on_line))
+        output_mw = record.number("pg", 0.0)
+        grid.generators.append(Generator(bus, lsl_mw, hsl_mw, output_mw, in_service=on_line, place=record.place))
 
 
 def _between(record: Record) -> Branch:
@@ -90,6 +91,7 @@ def _between(record: Record) -> Branch:
         rating_mw=record.number("rate1", 0.0),
         emergency_rating_mw=record.number("rate2", 0.0),
         circuit=circuit_of(record),
+        place=record.place,
     )
 
 

@@ -37,7 +37,7 @@ class Line(NamedTuple):
     fields: str
     """The leading fields, as far as the last that is used. `-` is one that is not."""
     widest: int = 99
-    """More fields than this mean that the line belongs to another section."""
+    """More fields than this mean that the line belongs to another section or revision."""
 
 
 def sections(revision: int) -> list[str]:
@@ -60,13 +60,15 @@ def layouts(revision: int) -> dict[str, list[Line]]:
         "bus": [Line(bus, widest=15)],
         "load": [Line("ibus loadid stat - - pl - ip - yp - - - - dgenp - dgenm", widest=18)],
         "fixshunt": [Line("ibus shntid stat gl", widest=6)],
-        "generator": [Line(f"ibus machid pg - - - - -{node} - - - - - - stat - pt pb")],
-        "acline": [Line(f"ibus jbus ckt rpu xpu - {ratings} gi - gj - stat")],
+        "generator": [
+            Line(f"ibus machid pg - - - - -{node} - - - - - - stat - pt pb", widest=28 + max(revision - 33, 0))
+        ],
+        "acline": [Line(f"ibus jbus ckt rpu xpu - {ratings} gi - gj - stat", widest=24 if revision < 34 else 34)],
         "sysswd": [Line("ibus jbus ckt xpu rate1 rate2" + " -" * 10 + " stat", widest=21)],
         "transformer": [
-            Line("ibus jbus kbus ckt cw cz - - - - name stat" + " -" * 9 + " zcod"),
+            Line("ibus jbus kbus ckt cw cz - mag1 - - name stat" + " -" * 9 + " zcod"),
             Line("r1_2 x1_2 sbase1_2 r2_3 x2_3 sbase2_3 r3_1 x3_1 sbase3_1", widest=11),
-            *(Line(winding.replace("#", number)) for number in "123"),
+            *(Line(winding.replace("#", number), widest=17 if revision < 34 else 27) for number in "123"),
         ],
         "area": [Line("iarea", widest=8)],
         "twotermdc": [Line("name mdc rdc setvl vschd - rcomp"), Line("ipr"), Line("ipi")],

@@ -138,6 +138,8 @@ class _Reader:
             lines = lines[:-1]
         if name == "acline" and self.revision >= 34 and NUMBER.fullmatch(first.field(6)):
             raise self._misplaced(name, first, "it has a number where the branch's name belongs")
+        if name == "acline" and self.revision < 34 and first.is_quoted(6):
+            raise self._misplaced(name, first, "it has a name, as from revision 34, where its first rating belongs")
         if name == "transformer":
             texts = [first, self._next_line(name), *self._winding_lines(len(lines) - 2)]
         else:

@@ -23,6 +23,8 @@ def add_transformers(grid: Grid, records: list[Record], correction_points: list[
             tables.setdefault(point.whole("itable"), []).append((point.number("tap", 0.0), factor))
     arms = []
     for record in records:
+        if record.number("mag1", 0.0):
+            grid.unread_fields["transformer"]["mag1"] += 1
         if record.whole("kbus", 0):
             arms += _three_windings(record, tables)
         else:
@@ -61,6 +63,7 @@ def _winding(record: Record, winding: int, to_bus: str, impedance: complex) -> B
         tap=_ratio(record, winding),
         shift_deg=record.number(f"ang{winding}", 0.0),
         circuit=circuit_of(record),
+        place=record.place,
     )
 
 
