@@ -20,7 +20,6 @@ DOWNLOADS = {
     "eia.json": json.dumps({"response": {"data": [*EIA_API, {"period": "2024-01-02", "series": "RNGC1", "value": 9}]}}),
     "fred.csv": FRED,
     "older_fred.csv": FRED.replace("observation_date", "DATE").replace(",.", ",#N/A"),
-    "fred.json": json.dumps({"observations": [{"date": day, "value": price or "."} for day, price in DAYS]}),
 }
 
 
@@ -57,3 +56,16 @@ def test_a_lone_column_of_another_name_is_taken_with_a_notice(tmp_path):
 )
 def test_a_monthly_series_is_refused(tmp_path, text):
     assert "Download the daily series" in problems(read, tmp_path / "a.csv", text)
+
+
+def test_freds_api_does_not_name_its_series(tmp_path):
+    answer = json.dumps({"observations": [{"date": day, "value": price or "."} for day, price in DAYS]})
+    assert "'value' is taken for the fuel price" in read(tmp_path / "fred.json", answer)
+
+
+def test_another_series_is_named_or_refused(tmp_path):
+    futures = json.dumps(EIA_API).replace("RNGWHHD", "RNGC1")
+    assert "series 'RNGC1' is taken for the fuel price" in read(tmp_path / "a.json", futures)
+    assert "holds 2 series" in problems(read, tmp_path / "a.json", futures.replace("RNGC1", "RNGC2", 1))
+    assert "but '$/BBL'" in problems(read, tmp_path / "a.json", futures.replace("MMBTU", "BBL"))
+    assert "not in $/MMBtu" in problems(read, tmp_path / "a.csv", FRED.replace("DHHNGSP", "WTI Dollars per Barrel"))
