@@ -1,7 +1,7 @@
 """Guard every command's outputs, from before its work starts until it ends.
 
 A command has nothing to do for this but to call its outputs `out`, `report` or `junit`, and to show a folder
-as DIR in its help. An argument shown as DIR is a folder to be made.
+as DIR and a table as FILE.csv in its help. An argument shown as DIR is a folder to be made.
 """
 
 from collections.abc import Callable, Iterator
@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sced.basics.errors import InputError, Problem
-from sced.tables.inputs import one_command, record_input, same_place
+from sced.tables.inputs import one_command, record_input, resolved, same_place
 
 _OUTPUT_OPTIONS = ("out", "report", "junit")
 _TABLE_SUFFIXES = (".csv", ".parquet", ".json")
@@ -23,6 +23,7 @@ class Output(NamedTuple):
     path: Path
     option: str
     is_folder: bool
+    is_table: bool
 
 
 def guard_outputs(command: Any) -> Any:
@@ -41,7 +42,7 @@ def _guarded(command: Any, work: Callable[..., Any]) -> Callable[..., Any]:
         for parameter in command.params:
             value, is_folder = values.get(parameter.name), parameter.metavar in ("DIR", "[DIR]")
             if value and (parameter.name in _OUTPUT_OPTIONS or (is_folder and parameter.param_type_name == "argument")):
-                outputs.append(Output(Path(value), parameter.opts[0], is_folder))
+                outputs.append(Output(Path(value), parameter.opts[0], is_folder, parameter.metavar == "FILE.csv"))
             else:
                 given = value if isinstance(value, list | tuple) else [value]
                 inputs += [Path(each) for each in given if isinstance(each, str | Path)]
@@ -59,7 +60,7 @@ def _guarded(command: Any, work: Callable[..., Any]) -> Callable[..., Any]:
 def _require_apart(outputs: list[Output]) -> None:
     """A page may lie in an output folder, under a name that none of its tables can have."""
     for one, other in permutations(outputs, 2):
-        path, place = one.path.resolve(), other.path.resolve()
+        path, place = resolved(one.path), resolved(other.path)
         beside_tables = other.is_folder and path.parent == place and path.suffix.lower() not in _TABLE_SUFFIXES
         if same_place(path, place) or (place in path.parents and not beside_tables):
             message = f"{one.option} and {other.option} would be written over each other"
@@ -85,14 +86,16 @@ def _record_named_inputs(inputs: list[Path]) -> None:
 def _reserved(outputs: list[Output], command: str) -> Iterator[None]:
     from sced.io.result_files import result_files
     from sced.tables.places import locked, require_replaceable, require_writable_file
-    from sced.tables.writing import listed_files
+    from sced.tables.writing import listed_files, require_table_name
 
     with ExitStack() as locks:
         for output in outputs:
             locks.enter_context(locked(output.path))
-        for path, option, is_folder in outputs:
+        for path, option, is_folder, is_table in outputs:
             if not is_folder:
                 require_writable_file(path)
+                if is_table:
+                    require_table_name(path)
             elif option == "--out":
                 require_replaceable(path, result_files if command == "run" else partial(listed_files, command))
             else:

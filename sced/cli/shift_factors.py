@@ -26,7 +26,7 @@ def shift_factors(
     """Show how 1 MW at each bus moves the flow on each constraint."""
     from sced.io.result_files import DECIMALS
     from sced.study import sensitivities
-    from sced.tables.writing import csv_bytes, rounded, write_file
+    from sced.tables.writing import write_table
     from sced.terminal.output import print_json
     from sced.terminal.shift_factor_text import shift_factor_text
 
@@ -34,7 +34,7 @@ def shift_factors(
         case, constraint=constraint, bus=bus, contingency=contingency, reference=reference, interval=interval
     )
     if out:
-        write_file(out, csv_bytes(rounded(table, DECIMALS)))
+        write_table(out, table, DECIMALS)
     if as_json:
         print_json(table)
     else:

@@ -30,7 +30,6 @@ STATES_FILE = "states.jsonl"
 DECIMALS = 8
 _PIECE_BYTES = 4_000_000
 _PIECE_ROWS = 100_000
-_OWN_FILES = {RUN_FILE, STATES_FILE, *(f"{table}.{suffix}" for table in TABLES for suffix in ("csv", "parquet"))}
 
 
 def result_files(folder: Path) -> set[str]:
@@ -39,7 +38,9 @@ def result_files(folder: Path) -> set[str]:
         read_origin(folder)
     except InputError:
         return set()
-    return _OWN_FILES
+    # A result is all CSV or all Parquet, so a file of the other kind is the user's.
+    kinds = [{file_name(table, parquet) for table in TABLES} for parquet in (False, True)]
+    return {RUN_FILE, STATES_FILE, *max(kinds, key=lambda names: sum((folder / name).exists() for name in names))}
 
 
 def write_origin(origin: Origin, folder: Path) -> None:
@@ -94,7 +95,7 @@ def save_result(result: Result, folder: str | Path, *, parquet: bool = False) ->
 def load_result(folder: str | Path) -> Result:
     """Open a result folder. Each table is read when it is first used."""
     origin = read_origin(Path(folder))
-    for name in _OWN_FILES:
+    for name in (RUN_FILE, STATES_FILE, *(file_name(table, parquet) for table in TABLES for parquet in (False, True))):
         record_input(Path(folder) / name)
     return Result(
         origin=lambda: origin,

@@ -9,6 +9,7 @@ from functools import partial
 from io import BytesIO
 from pathlib import Path
 from typing import IO
+from urllib.parse import unquote
 
 from sced.basics import input_limits
 from sced.basics.errors import Findings, InputError, Notice, Problem
@@ -20,8 +21,10 @@ from sced.tables.workbook import XLS_MARK, read_sheets
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xlsm", ".xls", ".parquet", ".pq", ".json", ".zip", ".gz")
-_SYSTEM_FILE = re.compile(r"(^|/)(\.[^./]|~\$|__MACOSX|_SUCCESS$|Thumbs\.db$|desktop\.ini$)")
+_SYSTEM_FILE = re.compile(r"(^|/)(\.[^./]|~\$|__MACOSX|_SUCCESS$|_(common_)?metadata$|Thumbs\.db$|desktop\.ini$)")
 _JSON = re.compile(rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*[\[{])')
+_PARTITION = re.compile(r"([^/\\=]+)=([^/\\]*)(?=[/\\])")
+_NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 _ARCHIVE_DEPTH = 3
 _NAMES_LISTED = 12
 
@@ -38,12 +41,22 @@ class Contents:
         if not self.path.is_dir():
             yield from self._in_file(partial(open_file, self.path), str(self.path), _ARCHIVE_DEPTH)
             return
-        with unpacking(str(self.path)):
-            files = sorted(self.path.iterdir())
+        yield from self._in_folder(self.path)
+
+    def _in_folder(self, folder: Path) -> Iterator[FoundTable]:
+        """Of the folders within, only those of a Parquet table are entered."""
+        with unpacking(str(folder)):
+            files = sorted(folder.iterdir())
         for file in files:
-            if self._may_hold_tables(file.name, str(file)):
+            if file.is_dir() and not file.is_symlink() and ("=" in file.name or file.suffix == ".parquet"):
+                yield from self._in_folder(file)
+            elif self._may_hold_tables(file.name, str(file)):
                 self._unpacked_bytes = 0
                 yield from self._in_file(partial(open_file, file), str(file), _ARCHIVE_DEPTH)
+
+    def _partition(self, source: str) -> dict[str, str | None]:
+        pairs = _PARTITION.findall(source.removeprefix(str(self.path)))
+        return {unquote(name): None if value == _NO_VALUE else unquote(value) for name, value in pairs}
 
     def report_left_out(self, findings: Findings) -> None:
         names = [re.sub(r"^[/\\, ]+", "", source.removeprefix(str(self.path))) for source in self.left_out]
@@ -56,7 +69,9 @@ class Contents:
     def _may_hold_tables(self, name: str, source: str) -> bool:
         if _SYSTEM_FILE.search(name) or name.endswith("/"):
             return False
-        if not name.lower().endswith(_SUFFIXES):
+        # Only a Parquet part is given the columns in its folders' names.
+        is_part = self.path.is_dir() and self._partition(source)
+        if not name.lower().endswith((".parquet", ".pq") if is_part else _SUFFIXES):
             self.left_out.append(source)
             return False
         return True
@@ -69,7 +84,7 @@ class Contents:
         if data.startswith(b"PAR1"):
             from sced.tables.parquet import Parquet
 
-            yield Parquet(source, open_it)
+            yield Parquet(source, open_it, self._partition(source))
         elif data.startswith(XLS_MARK):
             yield from read_sheets(data, source)
         elif data.startswith(b"PK\x03\x04"):

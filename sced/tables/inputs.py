@@ -4,6 +4,7 @@
 before it starts, so that the clash is found as the input is read and not after the work.
 """
 
+import errno
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,9 +16,19 @@ _read: dict[str, set[Path]] = {}
 _outputs: list[Path] = []
 
 
+def resolved(path: Path) -> Path:
+    """Where a path leads. Nothing need be there."""
+    try:
+        path.stat()
+    except OSError as error:
+        if error.errno == errno.ELOOP:
+            raise InputError(Problem("its links lead round in a loop", "Check the path.", str(path))) from None
+    return path.resolve()
+
+
 def same_place(one: Path, other: Path) -> bool:
     """Whether writing to one path replaces what is at the other. Neither need exist."""
-    one, other = one.resolve(), other.resolve()
+    one, other = resolved(one), resolved(other)
     alike = one.name.casefold() == other.name.casefold()
     return one == other or (alike and one.exists() and other.exists() and one.samefile(other))
 
@@ -33,7 +44,7 @@ def record_input(path: Path) -> None:
 
 def forget_input(path: Path) -> None:
     """Let a file be written that is read in order to be brought up to date."""
-    place = path.resolve()
+    place = resolved(path)
     _read.get(place.name.casefold(), set()).discard(place)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO, Any
 
 import numpy as np
@@ -24,10 +24,12 @@ _STRING = pa.large_string()
 class Parquet:
     source: str
     open: Callable[[], IO[bytes]]
+    partition: dict[str, str | None] = field(default_factory=dict)
+    """The columns that a part keeps only in its folders' names, such as `bus=C`."""
 
     def headers(self, schema: Schema) -> list[str]:
         with self._file() as file:
-            return [*_counted_indexes(file), *file.schema_arrow.names]
+            return [*_counted_indexes(file), *file.schema_arrow.names, *self._folder_columns(file)]
 
     def batches(self, schema: Schema, findings: Findings) -> Iterator[pd.DataFrame]:
         with self._file() as file:
@@ -44,9 +46,14 @@ class Parquet:
                 table.index += rows_read + 1
                 for name, (start, step) in _counted_indexes(file).items():
                     table[name] = start + step * (table.index - 1)
+                for name in self._folder_columns(file):
+                    table[name] = pd.Series(self.partition[name], table.index, dtype=TEXT)
                 table.attrs = {"source": self.source}
                 rows_read += len(table)
                 yield table
+
+    def _folder_columns(self, file: Any) -> list[str]:
+        return [name for name in self.partition if name not in file.schema_arrow.names]
 
     @contextmanager
     def _file(self) -> Iterator[Any]:

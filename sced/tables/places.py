@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from sced.basics.errors import InputError, Problem, quoted
-from sced.tables.inputs import require_not_input
+from sced.tables.inputs import require_not_input, resolved
 
 OwnFiles = Callable[[Path], Collection[str]]
 """The names of the earlier output in a folder, which new output may replace."""
@@ -63,7 +63,7 @@ def stays_put(place: Path) -> bool:
 
     Only a trial shows a folder that is mounted from the same disk.
     """
-    place = place.resolve()
+    place = resolved(place)
     if not place.is_dir():
         return False
     name = f"{WORK_PREFIX}{uuid.uuid4().hex}"
@@ -81,7 +81,7 @@ def stays_put(place: Path) -> bool:
 
 def partial_path(place: Path, *what: object) -> Path:
     """Where unfinished work for `place` is kept. Only the same work, in the same release, finds it again."""
-    place = place.resolve()
+    place = resolved(place)
     name = "partial-" + hashlib.sha256(repr((*what, version("sced"))).encode()).hexdigest()[:10]
     return place / f"{WORK_PREFIX}{name}" if stays_put(place) else place.with_name(f"{place.name}.{name}")
 
@@ -91,7 +91,7 @@ def locked(output: Path) -> Iterator[None]:
     """Be the only writer of a file or folder. The system frees the lock if the process dies."""
     import filelock
 
-    place = output.resolve()
+    place = resolved(output)
     if place in _held.get():
         yield
         return

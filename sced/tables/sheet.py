@@ -1,11 +1,9 @@
 """A workbook's sheet as the text that it shows."""
 
-import re
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from functools import lru_cache
 from typing import NamedTuple
 
 import pandas as pd
@@ -13,11 +11,8 @@ import pandas as pd
 from sced.basics import input_limits
 from sced.basics.errors import Findings, InputError, Notice
 from sced.tables.layout import Row, find_header, tabulate
+from sced.tables.number_formats import meaning
 from sced.tables.schema import Schema
-
-# In a number format: quoted or escaped text, a character that only pads, and a colour, condition or currency.
-_LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]')
-_MINUS = re.compile("[-\u2212\u2013(]")
 
 
 class Merge(NamedTuple):
@@ -61,7 +56,7 @@ class Sheet:
             return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
         if isinstance(value, bool) or not isinstance(value, int | float):
             return "" if value is None else str(value)
-        factor, percent, digits = _meaning(number_format, value < 0)
+        factor, percent, digits = meaning(number_format, value)
         if factor != 1 and value:
             message = f"row {row} holds {value:g} but its format shows {value * factor:g}. Such cells are read as shown"
             self.note_once("format", message)
@@ -89,28 +84,3 @@ class Sheet:
         for covered, columns, text in spread:
             for cells in covered:
                 cells[columns.start : columns.stop] = [text] * len(columns)
-
-
-@lru_cache(maxsize=1024)
-def _meaning(number_format: str, negative: bool) -> tuple[float, bool, int]:
-    """What a format does to a number: a factor, whether it is a percentage, and how many digits it is padded to.
-
-    A format has a section for positive numbers, and may have one for negative numbers, which supplies their sign.
-    """
-    masked = _LITERAL.sub(lambda literal: "\0" * len(literal[0]), number_format)
-    sections = [match.span() for match in re.finditer(r"(?:^|(?<=;))[^;]*", masked)]
-    own_section = negative and len(sections) > 1
-    start, end = sections[own_section]
-    section, codes = number_format[start:end], masked[start:end]
-    digit = re.search(r"[0#?]|General", codes)
-    if not digit:
-        return 1, False, 0
-    codes = codes.replace("\0", "")
-    thousands = re.search(r"[0#?](,+)[^0#?]*$", codes)
-    factor = 1000.0 ** -len(thousands[1]) if thousands else 1
-    if not re.search(r"\[[<>=]", number_format):
-        before = re.sub(r'[_*].|\[[^\]]*\]|[\\"$\s]', "", section[: digit.start()])
-        unmarked = not _MINUS.search(section) and not re.search(r'[\["A-Za-z]', section.replace("General", ""))
-        if unmarked if own_section else (not negative and before in ("-", "\u2212", "\u2013")):
-            factor = -factor
-    return factor, "%" in codes, len(codes) if set(codes) == {"0"} else 0

@@ -15,6 +15,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from sced.basics.errors import InputError, Problem
 from sced.basics.input_limits import FORMAT
 from sced.tables.conform import TEXT
 from sced.tables.places import (
@@ -27,6 +28,7 @@ from sced.tables.places import (
     stays_put,
 )
 
+_OTHER_KINDS = (".xlsx", ".xlsm", ".xls", ".ods", ".tsv", ".json", ".html", ".zip", ".gz", ".feather")
 Moves = list[tuple[Path, Path]]
 
 
@@ -95,9 +97,21 @@ def write_file(path: Path, data: bytes) -> None:
             draft.unlink(missing_ok=True)
 
 
-def write_table(path: Path, table: pd.DataFrame) -> None:
-    """A table of results as a CSV file, to six decimals."""
-    write_file(path, csv_bytes(rounded(table)))
+def require_table_name(path: Path) -> None:
+    """Refuse a name that promises a kind of file that is not written."""
+    if path.suffix.lower() in _OTHER_KINDS:
+        message = f"a table is not written as {path.suffix}"
+        raise InputError(Problem(message, "End its name with .csv or .parquet.", str(path)))
+
+
+def write_table(path: Path, table: pd.DataFrame, decimals: int = 6) -> None:
+    """A table of results as a rounded CSV file, or as Parquet if its name says so."""
+    require_table_name(path)
+    if path.suffix.lower() in (".parquet", ".pq"):
+        mixed = [name for name, values in table.items() if "mixed" in pd.api.types.infer_dtype(values)]
+        write_file(path, table.astype(dict.fromkeys(mixed, TEXT)).to_parquet(index=False))
+    else:
+        write_file(path, csv_bytes(rounded(table, decimals)))
 
 
 @contextmanager

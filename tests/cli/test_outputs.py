@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import sced
@@ -180,3 +181,31 @@ def test_a_fault_while_a_volume_is_refilled_leaves_it_as_it_was(volume, monkeypa
     with pytest.raises(KeyboardInterrupt):
         sced.save_result(sced.run("three_bus"), volume)
     assert files() == before
+
+
+@pytest.mark.parametrize(("flags", "stray"), [([], "lmps.parquet"), (["--parquet"], "lmps.csv")])
+def test_a_users_copy_of_a_table_in_the_other_format_is_kept(cli, flags, stray):
+    assert cli("run", "three_bus", "--out", "result", *flags).code == 0
+    Path("result", stray).write_text("mine")
+    code, _, err = cli("run", "three_bus", "--out", "result")
+    assert (code, f"would be lost: '{stray}'" in err, Path("result", stray).read_text()) == (2, True, "mine")
+    Path("result", stray).unlink()
+    assert cli("run", "three_bus", "--out", "result").code == 0
+
+
+@posix_only
+@pytest.mark.parametrize(
+    "command", ["run three_bus --out loop", "run three_bus --out r --report loop/a.html", "run loop"]
+)
+def test_a_loop_of_links_is_bad_input(cli, command):
+    Path("loop").symlink_to("loop")
+    assert cli(*command.split()).code == 2
+
+
+def test_a_table_is_what_its_name_says(cli):
+    assert [cli("shift-factors", "three_bus", "--out", name).code for name in ("a.csv", "a.parquet")] == [0, 0]
+    pd.testing.assert_frame_equal(
+        pd.read_parquet("a.parquet"), pd.read_csv("a.csv", na_filter=False), check_dtype=False
+    )
+    code, _, err = cli("shift-factors", "three_bus", "--out", "a.xlsx")
+    assert (code, "not written as .xlsx" in err, Path("a.xlsx").exists()) == (2, True, False)

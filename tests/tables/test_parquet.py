@@ -57,3 +57,13 @@ def test_a_dataset_of_parts_and_a_faulty_cell(tmp_path):
     assert read_table(folder, RESOURCES).resource.tolist() == ["A", "C"]
     units.to_parquet(tmp_path / "a.parquet")
     assert "row 2, column hsl_mw: 'x' is not a number" in problems(read_table, tmp_path / "a.parquet", RESOURCES)
+
+
+def test_a_partitioned_folder_keeps_the_columns_in_its_names(tmp_path):
+    table = pd.DataFrame(
+        {"resource": ["A/1 x", "B", "C"], "bus": ["001", "001", "7"], "hsl_mw": [5.0, 6, 7], "lsl_mw": 0}
+    )
+    table.assign(owner=["P", None, "Q"]).to_parquet(tmp_path / "a.parquet", partition_cols=["bus", "resource", "owner"])
+    found = read_table(tmp_path / "a.parquet", RESOURCES)
+    assert found[list(table)].to_numpy().tolist() == table.to_numpy().tolist()
+    assert found.owner.tolist()[::2] == ["P", "Q"] and "HIVE" not in str(found.owner.tolist())
