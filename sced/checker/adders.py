@@ -72,8 +72,8 @@ def check_deployment_adders(run: Run, pricing: Rerun | None, tables: dict[str, R
     most = (run.voll - real - np.append(np.nan_to_num(summary.ordc_adder), np.zeros(len(SERVICES)))).clip(0)
     most[1:] *= run.wanted.most_mw > 0
     right = (pricing.final.system_prices - real).clip(0, most)
-    for at in np.flatnonzero(abs(given - right) > TOLERANCE_PRICE):
-        low, high = (np.array(pricing.final.system_price_range(at)) - real[at]).clip(0, most[at])
+    for at in np.flatnonzero(abs(given - right) > TOLERANCE_PRICE).tolist():
+        low, high = (min(max(price - real[at], 0), most[at]) for price in pricing.final.system_price_range(at))
         if low - _NEAR_PRICE <= given[at] <= high + _NEAR_PRICE:
             continue
         # Uneven weights, so that prices which could move against each other do not cancel.

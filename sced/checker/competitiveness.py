@@ -76,7 +76,7 @@ class _ImportSide:
         self._relief = np.where(supply.on_line, -self._factors, 0.0)
         least = min(rules.cct_share_of_largest_shift_factor * self._relief.max(), rules.cct_shift_factor)
         self._members: dict[str, list[int]] = defaultdict(list)
-        for at in np.flatnonzero(self._relief > max(least, 0) + _NOISE):
+        for at in np.flatnonzero(self._relief > max(least, 0) + _NOISE).tolist():
             self._members[owner_of(supply.units[at])].append(at)
         weight = supply.hsl_mw.clip(0) * self._relief**2
         total = sum(weight[own].sum() for own in self._members.values())

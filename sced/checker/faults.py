@@ -1,7 +1,7 @@
 """What the checker finds, what it could not check, and its tolerances."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -56,7 +56,7 @@ class Faults:
             if getattr(row, column) != value:
                 self.compare(check, [subject], column, getattr(row, column), value, tolerance)
 
-    def compare_sets(self, check: str, given: Sequence, right: Collection, name: Callable[[Any], str]) -> None:
+    def compare_sets(self, check: str, given: Iterable, right: Collection, name: Callable[[Any], str]) -> None:
         """Add a fault unless a table has exactly one row for each key that is `right`."""
         counts = Counter(given)
         for key in right:

@@ -54,7 +54,7 @@ def conduct_and_impact(given: AfterStepOne) -> Curves:
     before, after = Redispatch(run, supply.proxy), Redispatch(run, supply.proxy.at_most(supply.cap, suspect))
     dollars, percent = run.rules.impact_threshold, run.rules.impact_threshold_percent
     capped = suspect & (before.lmp > _allowed(after.lmp, dollars, percent))
-    for at in np.flatnonzero(suspect & (capped != given.seems_capped)):
+    for at in np.flatnonzero(suspect & (capped != given.seems_capped)).tolist():
         (low, high), (low_after, high_after) = before.price_range(at), after.price_range(at)
         least, most = _allowed(np.array([low_after, high_after]), dollars, percent)
         if low - TOLERANCE_PRICE <= most and least <= high + TOLERANCE_PRICE:
@@ -77,7 +77,7 @@ def _fails_conduct(run: Run) -> Mask:
     supply, rules = run.supply, run.rules
     everyone = np.arange(len(supply.units))
     resource = np.r_[supply.proxy.resource, supply.cap.resource, everyone]
-    mw = np.r_[supply.proxy.mw, supply.cap.mw, supply.cap.mw_at(0.0 * everyone, "right")]
+    mw = np.r_[supply.proxy.mw, supply.cap.mw, supply.cap.mw_at(np.zeros(len(everyone)), "right")]
     mw = mw.clip(supply.ldl_mw[resource], supply.hdl_mw[resource])
     below, above = (supply.proxy.price_at(mw, side, resource) for side in ("left", "right"))
     offer = np.where(mw < supply.hdl_mw[resource], above, below)

@@ -92,7 +92,7 @@ def price_on(points: Points, mw: float, side: str) -> float:
     there = [price for at_mw, price in points if at_mw == mw]
     if there:
         return there[0] if side == "left" else there[-1]
-    return float(np.interp(mw, *zip(*points, strict=True)))
+    return float(np.interp(mw, [at_mw for at_mw, _ in points], [price for _, price in points]))
 
 
 def _curves_cross(offers: dict[str, Offer], schedule_mw: float) -> bool:

@@ -64,8 +64,9 @@ class PivotalSuppliers:
             return False
         # Uneven weights, so that prices which could move against each other do not cancel.
         weights = np.linspace(1, 2, len(self._run.supply.units)) * self._run.supply.on_line
-        terms = {each: weights @ self._reliefs[each].factors_at_reference() for each in failed}
-        return np.ptp(self._unmitigated.lmp_range(lmp_weight * weights, terms)) > _NEAR_PRICE * (100 + weights.sum())
+        terms = {each: float(weights @ self._reliefs[each].factors_at_reference()) for each in failed}
+        low, high = self._unmitigated.lmp_range(lmp_weight * weights, terms)
+        return high - low > _NEAR_PRICE * (100 + weights.sum())
 
     def verdicts_are_open(self) -> bool:
         """Whether a constraint could as well have no shadow price, or other failing owners."""

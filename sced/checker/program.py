@@ -68,7 +68,7 @@ def _energy_program(run: Run, curves: Curves, directions: list[tuple[Constraint,
     supply, circuit = run.supply, run.grid.circuit
     effects = [1.0 * (run.grid.resource_island == island) for island in range(circuit.island_count)]
     sides_mw = run.island_load_mw.tolist()
-    penalties = []  # The row, 1 MW's effect on it, the most MW, and the price.
+    penalties: list[tuple[int, int, float, float]] = []  # The row, 1 MW's effect on it, the most MW, and the price.
     for island in range(circuit.island_count):
         edges_mw = [0.0, *(mw for mw, _ in run.shortfall_steps)]
         penalties += [

@@ -37,8 +37,8 @@ class Proxies:
         unit, floor, schedule_mw = self.unit, self.rules.offer_floor, self.unit.output_schedule_mw
         if offer is None:
             edge_mw = schedule_within_limits(unit, schedule_mw or 0.0)
-            points = ((unit.lsl_mw, floor), (edge_mw, floor), (edge_mw, self.swcap), (unit.hsl_mw, self.swcap))
-            return "storage" if schedule_mw is None else "output_schedule", points
+            step = ((unit.lsl_mw, floor), (edge_mw, floor), (edge_mw, self.swcap), (unit.hsl_mw, self.swcap))
+            return "storage" if schedule_mw is None else "output_schedule", step
         (first_mw, first_price), (last_mw, last_price) = offer.points[0], offer.points[-1]
         low_mw, high_mw = max(min(first_mw, 0.0), unit.lsl_mw), min(max(last_mw, 0.0), unit.hsl_mw)
         points = covering(offer.points, low_mw, high_mw)

@@ -57,7 +57,8 @@ class Redispatch:
         low_mw, high_mw = program.mw_at(price - NEAR_PRICE), program.mw_at(price + NEAR_PRICE)
         bounds = np.column_stack([np.minimum(low_mw, self._mw), np.maximum(high_mw, self._mw)])
         low, high = _extremes(weights @ program.outputs, A_eq=program.rows, b_eq=program.rows @ self._mw, bounds=bounds)
-        return low + weights @ program.base_mw, high + weights @ program.base_mw
+        base_mw = float(weights @ program.base_mw)
+        return low + base_mw, high + base_mw
 
     def price_range(self, resource: int) -> tuple[float, float]:
         """The least and most that a resource's LMP could be, among the prices that support the dispatch."""

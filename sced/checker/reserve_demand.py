@@ -64,7 +64,8 @@ def _by_service(rows: list[dict[str, Any]]) -> dict[str, Points]:
 
 def _built(scaled_plan_mw: dict[str, float], voll: float, rules: Rules) -> dict[str, Points]:
     """Worked out at ERCOT's size, and then scaled."""
-    plan_mw = {service: round(scaled_plan_mw.get(service, 0.0) / rules.reserve_scale, 6) for service in SERVICES}
+    scale = rules.reserve_scale
+    plan_mw: dict[str, float] = {service: round(scaled_plan_mw.get(service, 0.0) / scale, 6) for service in SERVICES}
     widths_mw = {service: max(round(round(mw, 6)), 0) for service, mw in _flat_widths_mw(plan_mw, rules).items()}
     needed = {service: max(round(plan_mw[service]) - mw, 0) for service, mw in widths_mw.items()}
     curves = {}
@@ -72,7 +73,7 @@ def _built(scaled_plan_mw: dict[str, float], voll: float, rules: Rules) -> dict[
         flat, count = voll + rules.reserve_flat_adders[service], needed[service]  # type: ignore[index]
         within_plan = np.pad(slices[:count], (0, count - len(slices[:count]))).clip(rules.reserve_least_plan_price)
         prices = np.r_[flat, flat, within_plan, slices[count:]]
-        mw = rules.reserve_scale * np.append(0, widths_mw[service] + np.arange(len(prices) - 1))
+        mw = scale * np.append(0, widths_mw[service] + np.arange(len(prices) - 1))
         curves[service] = tuple(zip(mw.tolist(), prices.tolist(), strict=True))
     flat = voll + rules.reserve_flat_adders["reg_down"]
     curves["reg_down"] = (0.0, flat), (scaled_plan_mw.get("reg_down", 0.0), flat)

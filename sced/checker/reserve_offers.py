@@ -81,7 +81,8 @@ class ReserveBook:
         valid, rejected = self._valid(in_force, swcap)
         floors, rows, links_mw = _proxy_floors(wanted, self._rules), [], [inf]
         for at, unit in sellers.items() if wanted.plan_mw else ():
-            own, links = valid.get(unit.resource, []), {}
+            own = valid.get(unit.resource, [])
+            links: dict[str | None, int] = {}
             for link in dict.fromkeys(block.link for block in own if block.link):
                 links[link] = len(links_mw)
                 links_mw.append(max(block.mw for block in own if block.link == link))

@@ -58,7 +58,7 @@ def check_best_use(run: Run, step: Step, curves: Curves, blocks_mw: Floats, faul
     if not len(moved):
         return
     rows = sparse.hstack([-sparse.eye_array(len(moved)), sparse.vstack([-binding[can_rise], binding[can_fall]])])
-    costs = 1.0 * (np.arange(rows.shape[1]) < len(moved))
+    costs = (np.arange(rows.shape[1]) < len(moved)).astype(float)
     left = _least(costs, rows, price_tolerance(step.lmp) - gains, np.full(len(costs), np.inf))[: len(moved)]
 
     owners = np.append(np.arange(len(output_mw)), blocks.resource)

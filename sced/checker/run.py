@@ -83,15 +83,13 @@ class Run:
         """A constraint's flow with every resource at zero, and each resource's shift factor on it."""
         if constraint not in self._flow_lines:
             weights = self.grid.weights(constraint)
-            self._flow_lines[constraint] = (
-                weights @ self._idle_flow_mw,
-                self.shift_factors(weights)[self.grid.resource_bus],
-            )
+            idle_mw = float(weights @ self._idle_flow_mw)
+            self._flow_lines[constraint] = idle_mw, self.shift_factors(weights)[self.grid.resource_bus]
         return self._flow_lines[constraint]
 
     def flow_on(self, constraint: Constraint, output_mw: Floats) -> float:
         idle_mw, factors = self.flow_line(constraint)
-        return idle_mw + factors @ output_mw
+        return idle_mw + float(factors @ output_mw)
 
     @cached_property
     def _flow_lines(self) -> dict[Constraint, tuple[float, Floats]]:
