@@ -12,6 +12,7 @@ from sced.tables.schema import Column
 
 REPEATED_HOUR = Column("repeated_hour_flag", "flag", aliases=("repeat_hour_flag", "dst_flag"))
 SCED_TIMES = tuple(Column(f"sced_timestamp{zone}", "text") for zone in ("_utc", "", "_local"))
+_FLAG_REMEDY = "Keep the report's DSTFlag or Repeated Hour Flag column: N for the first, and Y for the second."
 
 
 def flagged_times(table: pd.DataFrame, column: str, findings: Findings) -> pd.Series:
@@ -26,8 +27,10 @@ def flagged_times(table: pd.DataFrame, column: str, findings: Findings) -> pd.Se
             instants.append(central_instant(moment, None if pd.isna(repeated) else bool(repeated)))
         except ValueError as error:
             instants.append(pd.NaT)
-            remedy = "Write it as 2012-07-31T17:05:00-05:00."
-            findings.problems.append(cell_problem(table, row, column, f"{quoted(text)} {error}", remedy))
+            cause, remedy = str(error), "Write it as 2012-07-31T17:05:00-05:00."
+            if cause.startswith("happens twice"):
+                cause, remedy = cause.partition(":")[0], _FLAG_REMEDY
+            findings.problems.append(cell_problem(table, row, column, f"{quoted(text)} {cause}", remedy))
     return pd.Series(pd.to_datetime(instants, utc=True).tz_convert(CENTRAL).as_unit("us")[codes], table.index)
 
 

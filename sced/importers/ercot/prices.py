@@ -122,8 +122,10 @@ def _timed(table: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         minutes = MINUTES if _QUARTER.name in table else 60
         hour = table[_HOUR.name] if _HOUR.name in table else hours_ending(table, findings)
         since_midnight = pd.to_timedelta(60 * (hour - 1) + MINUTES * (table.get(_QUARTER.name, 1) - 1), "min")
-        table = table.assign(time=(table.delivery_date + since_midnight).astype(str))
-    start = flagged_times(table, next(column.name for column in _STARTS if column.name in table), findings)
+        own = _HOUR.name if _HOUR.name in table else _HOUR_ENDING.name
+        start = flagged_times(table.assign(**{own: (table.delivery_date + since_midnight).astype(str)}), own, findings)
+    else:
+        start = flagged_times(table, next(column.name for column in _STARTS if column.name in table), findings)
     for end in (column.name for column in _ENDS if column.name in table):
         minutes = _lengths(table, start, end)
     day_ahead = table.market.str.contains("DAY.AHEAD|DAM", case=False, na=False)

@@ -102,3 +102,9 @@ def test_real_time_prices_are_chosen_over_day_ahead_ones():
 
 def test_periods_of_other_lengths_are_refused():
     assert "1440 minutes" in problems(margin, table("interval_start,interval_end,price|2024-01-01,2024-01-02,9"))
+
+
+def test_the_repeated_hour_without_its_flag_asks_for_the_flag():
+    prices = table("DeliveryDate,DeliveryHour,DeliveryInterval,SettlementPointPrice | 11/07/2021,2,1,130")
+    complaint = problems(sced.scarcity, prices, FIP)
+    assert "column delivery_hour: '2021-11-07 01:00:00' happens twice in Central time. Keep the report's" in complaint
