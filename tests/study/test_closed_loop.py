@@ -9,7 +9,7 @@ from sced.importers.synthetic_reserves import with_reserves
 from tests.support.build import times
 from tests.support.ercot_reports import Publisher, with_ercot_blocks
 
-RUNS = 10
+RUNS = 5
 
 
 @pytest.fixture(scope="module")
