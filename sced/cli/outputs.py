@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sced.basics.errors import InputError, Problem
+from sced.cli.common import show_notices
 from sced.tables.inputs import one_command, record_input, resolved, same_place
 
 _OUTPUT_OPTIONS = ("out", "report", "junit")
@@ -86,7 +87,7 @@ def _record_named_inputs(inputs: list[Path]) -> None:
 def _reserved(outputs: list[Output], command: str) -> Iterator[None]:
     from sced.io.result_files import result_files
     from sced.tables.places import locked, require_replaceable, require_writable_file
-    from sced.tables.writing import listed_files, require_table_name
+    from sced.tables.writing import listed_files, table_name_notices
 
     with ExitStack() as locks:
         for output in outputs:
@@ -95,7 +96,7 @@ def _reserved(outputs: list[Output], command: str) -> Iterator[None]:
             if not is_folder:
                 require_writable_file(path)
                 if is_table:
-                    require_table_name(path)
+                    show_notices(table_name_notices(path))
             elif option == "--out":
                 require_replaceable(path, result_files if command == "run" else partial(listed_files, command))
             else:

@@ -26,7 +26,7 @@ from sced.model.changes import SCALES, SETTINGS, changes_case, require_key
 from sced.model.rules import Rules
 from sced.running import CaseLike, RulesLike, prepare, rule_changes, rules_for
 from sced.tables.places import locked, partial_path, require_writable_file
-from sced.tables.writing import require_table_name, write_table
+from sced.tables.writing import write_table
 
 Values = dict[str, Any]
 
@@ -68,7 +68,6 @@ class Sweep:
         self.done: dict[int, dict[str, Any]] = {}
         if out:
             require_writable_file(out)
-            require_table_name(out)
             self._journal = partial_path(out, self._case.digest(), self._tasks, METRICS)
             self.done = _read_journal(self._journal)
 

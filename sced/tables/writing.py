@@ -15,7 +15,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from sced.basics.errors import InputError, Problem
+from sced.basics.errors import Notice
 from sced.basics.input_limits import FORMAT
 from sced.tables.conform import TEXT
 from sced.tables.places import (
@@ -97,16 +97,14 @@ def write_file(path: Path, data: bytes) -> None:
             draft.unlink(missing_ok=True)
 
 
-def require_table_name(path: Path) -> None:
-    """Refuse a name that promises a kind of file that is not written."""
-    if path.suffix.lower() in _OTHER_KINDS:
-        message = f"a table is not written as {path.suffix}"
-        raise InputError(Problem(message, "End its name with .csv or .parquet.", str(path)))
+def table_name_notices(path: Path) -> list[Notice]:
+    """A warning for a name that promises a kind of file that is not written."""
+    message = f"it is written as CSV, not as {path.suffix}. End its name with .csv or .parquet"
+    return [Notice("file", str(path), message)] if path.suffix.lower() in _OTHER_KINDS else []
 
 
 def write_table(path: Path, table: pd.DataFrame, decimals: int = 6) -> None:
     """A table of results as a rounded CSV file, or as Parquet if its name says so."""
-    require_table_name(path)
     if path.suffix.lower() in (".parquet", ".pq"):
         mixed = [name for name, values in table.items() if "mixed" in pd.api.types.infer_dtype(values)]
         write_file(path, table.astype(dict.fromkeys(mixed, TEXT)).to_parquet(index=False))

@@ -208,4 +208,5 @@ def test_a_table_is_what_its_name_says(cli):
         pd.read_parquet("a.parquet"), pd.read_csv("a.csv", na_filter=False), check_dtype=False
     )
     code, _, err = cli("shift-factors", "three_bus", "--out", "a.xlsx")
-    assert (code, "not written as .xlsx" in err, Path("a.xlsx").exists()) == (2, True, False)
+    assert (code, "written as CSV, not as .xlsx" in err) == (0, True)
+    assert Path("a.xlsx").read_text() == Path("a.csv").read_text()
