@@ -21,7 +21,8 @@ def test_the_books_balance_and_equal_dispatch_has_equal_cost(seed):
     same_dispatch = sced.load_rules(
         "ercot-2012", {"mitigation": "none", "fuel_adder": 3, "multiplier_applies_to": "om"}
     )
-    comparison = sced.compare(case, ["none", same_dispatch, "ercot-2025"])
+    at_lmps = sced.load_rules("ercot-2025", {"settlement_price_floor": "none"})
+    comparison = sced.compare(case, ["none", same_dispatch, at_lmps, "ercot-2025"])
     totals, resources = comparison.summary, comparison.resources
     owners = comparison.owners.groupby("scenario", sort=False).sum(numeric_only=True)
 
@@ -37,7 +38,8 @@ def test_the_books_balance_and_equal_dispatch_has_equal_cost(seed):
     assert (totals.net_under_mitigation <= totals.under_mitigation + 1e-6).all()
     buses = comparison.buses
     paid = (buses.load_mw * buses.load_weighted_lmp).groupby(buses.scenario, sort=False).sum()
-    assert paid.tolist() == near(totals.load_payment.tolist(), 1e-2)
+    assert paid.tolist() == near(totals.load_payment[[0, 1, 2, 2]].tolist(), 1e-2)
+    assert totals.load_payment[3] >= totals.load_payment[2] - 1e-6
 
     generators = resources[resources.resource.isin(case.resources.query("category != 'storage'").resource)]
     assert (generators.cost >= 0).all()
