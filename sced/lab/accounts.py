@@ -1,7 +1,7 @@
 """Who pays and who gains over a case's runs. Money is in $/h and power in MW, as means over time."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,9 @@ import pandas as pd
 from sced.basics.arrays import Floats
 from sced.basics.errors import Notice
 from sced.lab.entries import Entry, by_service, solved_entries
+from sced.lab.holdings import Holdings
 from sced.lab.load_costs import LoadCosts
+from sced.lab.ownership import Ownership
 from sced.model.case_schemas import SERVICE
 from sced.model.services import PRODUCTS, SERVICES
 from sced.reserves.offers import SERVICE_OF_PRODUCT
@@ -47,7 +49,10 @@ FIRST_METRICS = tuple(name for name in METRICS if name not in LATER_METRICS)
 class Accounts:
     totals: dict[str, float]
     tables: dict[str, pd.DataFrame]
-    """`resources`, `buses`, `services`, `zones`, `hours` and `zone_hours`, as docs/compare.md has them."""
+    """`resources`, `buses`, `services`, `zones`, `hours` and `zone_hours`, as docs/compare.md has them.
+
+    `resources` names each one's last owner. For money by owner, add up `holdings`.
+    """
     shadow_prices: dict[str, float]
     """Of step 2, by limiting element, with its contingencies added up."""
     verdicts: Counter[bool]
@@ -56,9 +61,14 @@ class Accounts:
     notices: list[Notice]
 
 
-def accounts(simulation: Simulation, entries: Iterable[Entry] | None = None) -> Accounts:
-    """The accounts of these entries, or else of the simulation, which is then carried out."""
-    books = _Books(simulation)
+def accounts(
+    simulation: Simulation, entries: Iterable[Entry] | None = None, followed: Collection[str] = ()
+) -> Accounts:
+    """The accounts of these entries, or else of the simulation, which is then carried out.
+
+    `holdings` is by run for the resources that change hands, and for those that are `followed`.
+    """
+    books = _Books(simulation, {*followed, *Ownership(simulation.case).moved})
     for entry in solved_entries(simulation) if entries is None else entries:
         books.add(entry)
     return books.closed()
@@ -67,12 +77,12 @@ def accounts(simulation: Simulation, entries: Iterable[Entry] | None = None) -> 
 class _Books:
     """Sums over the runs, weighted by how long each holds."""
 
-    def __init__(self, simulation: Simulation) -> None:
+    def __init__(self, simulation: Simulation, followed: set[str]) -> None:
         self._simulation, self._load_costs = simulation, LoadCosts(simulation.case)
         self._sums: dict[str, dict[str, Any]] = defaultdict(lambda: defaultdict(float))
         self._hours, self._highest_lmp = 0.0, -np.inf
-        self._bases = np.where(simulation.case.resources.category == "load", "none", "off-line").astype(object)
-        self._owners: list[str] = []
+        self._bases = np.full(len(simulation.case.resources), "off-line", object)
+        self._holdings = Holdings(simulation.case.resources.resource, followed)
         self._verdicts: Counter[bool] = Counter()
         self._notices: dict[Notice, None] = {}
 
@@ -93,8 +103,10 @@ class _Books:
             self._sums["shadow_prices"][constraints["constraint"][at]] += constraints["shadow_price"][at] * hours
         self._load_costs.add(entry.time, hours, entry.trade)
         self._hours, self._highest_lmp = self._hours + hours, max(self._highest_lmp, entry.cleared.lmp.max())
+        fleet = entry.costs.fleet.resources
+        self._bases[(self._bases == "off-line") & [resource.category == "load" for resource in fleet]] = "none"
         self._bases = np.where(bases == "", self._bases, bases)
-        self._owners = [resource.controller for resource in entry.costs.fleet.resources]
+        self._holdings.add(entry.time, hours, [resource.controller for resource in fleet], parts["resources"])
         self._verdicts.update(entry.rows("competitiveness")["competitive"].tolist())
         self._notices |= dict.fromkeys(entry.notices)
 
@@ -102,10 +114,11 @@ class _Books:
         return {name: value / self._hours for name, value in self._sums[part].items()}
 
     def closed(self) -> Accounts:
-        names = {"resource": self._simulation.case.resources.resource.tolist(), "owner": self._owners}
+        names = {"resource": self._simulation.case.resources.resource.tolist(), "owner": self._holdings.last_owners}
         resources = pd.DataFrame(names | {"cost_basis": self._bases.tolist()} | self._means("resources"))
         tables = {
             "resources": _with_price_earned(resources),
+            "holdings": self._holdings.table(resources, self._hours),
             "buses": _with_load_weighted_prices(
                 pd.DataFrame({"bus": self._simulation.grid.network.buses} | self._means("buses"))
             ),
@@ -118,7 +131,7 @@ class _Books:
             shadow_prices=self._means("shadow_prices"),
             verdicts=self._verdicts,
             hours=float(self._hours),
-            notices=list(self._notices),
+            notices=[*self._notices, *self._holdings.notices],
         )
 
 

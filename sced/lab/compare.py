@@ -10,6 +10,8 @@ from sced.basics.errors import InputError, Notice, Problem
 from sced.basics.notebook import fields_html
 from sced.lab.accounts import Accounts, accounts
 from sced.lab.bench import Bench, Scenario
+from sced.lab.holdings import MONEY, RESERVE_MONEY
+from sced.lab.ownership import Ownership, as_held_in
 from sced.lab.scenarios import Source, Variant, scenarios_or_results
 from sced.lab.stored import Stored, stored_entries
 from sced.lab.workers import Spread, in_order, pool_for
@@ -17,7 +19,6 @@ from sced.simulation.timeline import Simulation
 
 TABLES = ("summary", "owners", "resources", "buses", "services", "zones", "hours", "zone_hours")
 _FIRST_BUS_COLUMNS = ("scenario", "bus", "lmp", "at_cost_lmp", "under_mitigation", "lmp_change")
-_RESERVE_COLUMNS = ["reserve_mw", "reserve_revenue", "reserve_cost"]
 _LOAD_TABLES = {"zones": ["zone"], "hours": ["hour"], "zone_hours": ["hour", "zone"]}
 
 
@@ -34,6 +35,7 @@ class Comparison:
     zones: pd.DataFrame = field(default_factory=pd.DataFrame)
     hours: pd.DataFrame = field(default_factory=pd.DataFrame)
     zone_hours: pd.DataFrame = field(default_factory=pd.DataFrame)
+    last_owners: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def _repr_html_(self) -> str:
         return fields_html(" against ".join(self.summary.scenario), self)
@@ -73,10 +75,12 @@ def compare_scenarios(scenarios: Mapping[str, Simulation | Stored], spread: Spre
     loads = {
         name: _with_change(stacked(name), keys, "load_cost", "load_cost_change") for name, keys in _LOAD_TABLES.items()
     }
+    holdings = {name: book.tables["holdings"] for name, book in books.items()}
     return Comparison(
         summary=summary,
-        owners=_owners(resources),
-        resources=resources[[*resources.columns.drop(_RESERVE_COLUMNS), *_RESERVE_COLUMNS]],
+        owners=_owners(holdings),
+        last_owners=_last_owners(holdings),
+        resources=resources[[*resources.columns.drop(RESERVE_MONEY), *RESERVE_MONEY]],
         buses=buses[list(dict.fromkeys([*_FIRST_BUS_COLUMNS, *buses]))],
         notices=_notices(books),
         services=stacked("services"),
@@ -85,20 +89,24 @@ def compare_scenarios(scenarios: Mapping[str, Simulation | Stored], spread: Spre
 
 
 def _books(scenarios: Mapping[str, Simulation | Stored], spread: Spread) -> dict[str, Accounts]:
+    simulations = [own.simulation if isinstance(own, Stored) else own for own in scenarios.values()]
+    followed = {resource for own in simulations for resource in Ownership(own.case).moved}
     books = {
-        name: accounts(own.simulation, stored_entries(own, spread.advance))
+        name: accounts(own.simulation, stored_entries(own, spread.advance), followed)
         for name, own in scenarios.items()
         if isinstance(own, Stored)
     }
     if to_run := {name: own for name, own in scenarios.items() if isinstance(own, Simulation)}:
         bench = Bench(map(Scenario.of, to_run.values()), last=next(iter(to_run.values())))
         with pool_for(bench, bench.spread(spread, passes=1.3), len(to_run)) as pool:
-            books |= zip(to_run, in_order(pool, _scenario_accounts, list(range(len(to_run)))), strict=True)
+            tasks = [(number, followed) for number in range(len(to_run))]
+            books |= zip(to_run, in_order(pool, _scenario_accounts, tasks), strict=True)
     return {name: books[name] for name in scenarios}
 
 
-def _scenario_accounts(bench: Bench, number: int) -> Accounts:
-    return accounts(bench.simulation(bench.scenarios[number]))
+def _scenario_accounts(bench: Bench, task: tuple[int, set[str]]) -> Accounts:
+    number, followed = task
+    return accounts(bench.simulation(bench.scenarios[number]), followed=followed)
 
 
 def _notices(books: dict[str, Accounts]) -> list[Notice]:
@@ -112,17 +120,29 @@ def _notices(books: dict[str, Accounts]) -> list[Notice]:
     return list(dict.fromkeys(notices))
 
 
-def _owners(resources: pd.DataFrame) -> pd.DataFrame:
-    """An owner's change is that of the resources it has now, whoever had them in the first scenario.
+def _owners(holdings: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """An owner's change is that of the resources it has in each run, whoever had them then in the first scenario.
 
     The profit of a resource that is gone is lost to the owner that it had.
     """
-    money = ["base_point_mw", "revenue", "cost", "profit", "mitigated_mw", "over_mitigation", "profit_change"]
-    first, rows = resources[resources.scenario == resources.scenario.iloc[0]], []
-    for name, own in resources.groupby("scenario", sort=False):
-        gone = first[~first.resource.isin(own.resource)]
-        rows += [own, gone[["owner"]].assign(scenario=name, profit_change=-gone.profit)]
-    return pd.concat(rows).groupby(["scenario", "owner"], sort=False, as_index=False)[money + _RESERVE_COLUMNS].sum()
+    first, rows = next(iter(holdings.values())), []
+    for name, own in holdings.items():
+        now, before = (table.groupby("owner", sort=False) for table in (own, as_held_in(first, own)))
+        owners = now[MONEY + RESERVE_MONEY].sum().join(before.profit.sum().rename("before"), how="outer")
+        owners = owners.reindex(list(dict.fromkeys([*own.owner.unique(), *owners.index]))).fillna(0.0)
+        rows.append(
+            owners.assign(scenario=name, profit_change=owners.profit - owners.before).reset_index(names="owner")
+        )
+    return pd.concat(rows, ignore_index=True)[["scenario", "owner", *MONEY, "profit_change", *RESERVE_MONEY]]
+
+
+def _last_owners(holdings: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Each resource counts under its owners in the last scenario that has it, so that a name means the same in all."""
+    every = pd.concat([own.assign(scenario=name) for name, own in holdings.items()], ignore_index=True)
+    last = every[every.scenario == every.groupby("resource").scenario.transform("last")]
+    return (
+        as_held_in(every, last).groupby(["scenario", "owner"], sort=False, as_index=False)[MONEY + RESERVE_MONEY].sum()
+    )
 
 
 def _with_change(

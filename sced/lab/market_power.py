@@ -15,7 +15,8 @@ from sced.dispatch.owners import Owners
 from sced.simulation.measures import run_notices
 from sced.simulation.timeline import SettledRun, State
 
-_PIVOTAL, _FLAGGED, _SHARE = range(3)
+_PIVOTAL, _FLAGGED, _SHARE, _TESTED = range(4)
+Names = tuple[str, ...]
 _VERDICT_TYPES = {
     "constraint": object,
     "contingency": object,
@@ -62,14 +63,18 @@ def residual_demand_percent(capacity_mw: Floats, demand_mw: float) -> Floats:
 
 
 def _findings(run: Run, owners: Owners) -> dict[int, Floats]:
-    """For each constraint that is tested or has a flag: whether each owner is pivotal or flagged, and its share."""
-    found: dict[int, Floats] = defaultdict(lambda: np.zeros((3, len(owners.names))))
+    """For each constraint that is tested or has a flag: a row for each of the four figures above, by owner.
+
+    A controllable load's flag does not count, as it is never mitigated.
+    """
+    found: dict[int, Floats] = defaultdict(lambda: np.zeros((4, len(owners.names))))
     position = {name: at for at, name in enumerate(owners.names)}
     for verdict in run.steps.verdicts:
         found[verdict.key][_PIVOTAL, [position[name] for name in verdict.pivotal_owners]] = 1
         found[verdict.key][_SHARE] = verdict.shares_percent
+        found[verdict.key][_TESTED] = 1
     for resource, flags in run.steps.hour.flags.items():
-        for key in flags:
+        for key in flags if run.fleet.curves[resource].resource.category != "controllable_load" else ():
             found[key][_FLAGGED, owners.of_resource[resource]] = 1
     return found
 
@@ -82,14 +87,22 @@ def _verdict_rows(run: Run) -> Iterator[tuple]:
         yield *names, verdict.competitive, verdict.passes, bool(verdict.pivotal_owners), binds, mark, verdict.eci
 
 
+def _for_all(owners: np.ndarray, names: Names, figures: Floats) -> Floats:
+    """Figures by `names`, with a column of zeros for each of the other owners. Both are in sorted order."""
+    if len(names) == len(owners):
+        return figures
+    spread = np.zeros((len(figures), len(owners)))
+    spread[:, np.searchsorted(owners, np.array(names, object))] = figures
+    return spread
+
+
 class _Tally:
-    """Keeps sums, and no run but the last."""
+    """Keeps sums, and no run but the last. Who the owners are may change from run to run."""
 
     def __init__(self, hour: pd.Timestamp | None) -> None:
         self._hour = hour or pd.NaT
-        self._by_constraint: dict[int, Any] = defaultdict(float)
-        self._tested: dict[int, int] = defaultdict(int)
-        self._by_run: list[Floats] = []
+        self._by_constraint: dict[int, dict[Names, Any]] = defaultdict(lambda: defaultdict(float))
+        self._by_run: list[tuple[Names, Floats]] = []
         self._verdicts: list[tuple] = []
         self._notices: dict[Notice, None] = {}
 
@@ -97,24 +110,22 @@ class _Tally:
         if not self._by_run:
             self._before = settled.before
         run, self._last = settled.run, settled
-        self._owners = owners = Owners.of(run.fleet)
-        most = np.zeros((3, len(owners.names)))
+        owners = Owners.of(run.fleet)
+        names, most = tuple(owners.names), np.zeros((3, len(owners.names)))
         for key, found in _findings(run, owners).items():
-            self._by_constraint[key] += found
-            most = np.maximum(most, found)
-        for verdict in run.steps.verdicts:
-            self._tested[verdict.key] += 1
+            self._by_constraint[key][names] += found
+            most = np.maximum(most, found[:_TESTED])
         capacity_mw = np.bincount(owners.of_resource, owners.hsl_mw).astype(float)
-        self._by_run.append(
-            np.vstack([most, capacity_mw, residual_demand_percent(capacity_mw, run.grid.demand_mw.sum())])
-        )
+        rdi_percent = residual_demand_percent(capacity_mw, run.grid.demand_mw.sum())
+        self._by_run.append((names, np.vstack([most, np.ones(len(names)), capacity_mw, rdi_percent])))
         self._verdicts += _verdict_rows(run)
         self._notices |= dict.fromkeys(run_notices(run))
 
     def finished(self) -> ScreenedHour:
+        owners = np.array(sorted({name for names, _ in self._by_run for name in names}), object)
         return ScreenedHour(
-            owners=self._owner_table(),
-            positions=self._position_table(),
+            owners=self._owner_table(owners),
+            positions=self._position_table(owners),
             verdicts=pd.DataFrame(self._verdicts, columns=list(_VERDICT_TYPES)).astype(_VERDICT_TYPES),
             notices=list(self._notices),
             runs=len(self._by_run),
@@ -122,32 +133,37 @@ class _Tally:
             after=self._last.state,
         )
 
-    def _owner_table(self) -> pd.DataFrame:
-        pivotal, flagged, share_percent, capacity_mw, rdi_percent = np.stack(self._by_run, axis=1)
+    def _owner_table(self, owners: np.ndarray) -> pd.DataFrame:
+        """An owner's figures are over the runs in which it has a resource."""
+        by_run = np.stack([_for_all(owners, *own) for own in self._by_run], axis=1)
+        pivotal, flagged, share_percent, present, capacity_mw, rdi_percent = by_run
+        rdi_percent[present == 0] = np.nan
         return pd.DataFrame(
             {
                 "hour": self._hour,
-                "owner": self._owners.names,
-                "runs": len(self._by_run),
+                "owner": owners.tolist(),
+                "runs": present.sum(axis=0).astype(int),
                 "pivotal_runs": pivotal.sum(axis=0).astype(int),
                 "flagged_runs": flagged.sum(axis=0).astype(int),
                 "system_pivotal_runs": (rdi_percent > 0).sum(axis=0),
                 "share_percent": share_percent.max(axis=0),
                 "rdi_percent": np.fmax.reduce(rdi_percent),
-                "capacity_mw": capacity_mw.mean(axis=0),
+                "capacity_mw": capacity_mw.sum(axis=0) / present.sum(axis=0),
             }
         )
 
-    def _position_table(self) -> pd.DataFrame:
-        keys, owners = np.array(sorted(self._by_constraint), np.intp), self._owners.names
-        sums = np.reshape([self._by_constraint[key] for key in keys], (len(keys), 3, len(owners)))
-        owner, row = np.nonzero(sums.any(axis=1).T)
+    def _position_table(self, owners: np.ndarray) -> pd.DataFrame:
+        keys = np.array(sorted(self._by_constraint), np.intp)
+        sums = np.zeros((len(keys), 4, len(owners)))
+        for at, key in enumerate(keys):
+            sums[at] = sum(_for_all(owners, *own) for own in self._by_constraint[key].items())
+        owner, row = np.nonzero(sums[:, :_TESTED].any(axis=1).T)
         constraint, contingency = (np.array(names, object)[row] for names in self._last.run.grid.grid.names(keys))
-        tested = np.array([self._tested[key] for key in keys], int)[row]
+        tested = sums[row, _TESTED, owner].astype(int)
         return pd.DataFrame(
             {
                 "hour": self._hour,
-                "owner": np.array(owners, object)[owner],
+                "owner": owners[owner],
                 "constraint": constraint,
                 "contingency": contingency,
                 "tested_runs": tested,

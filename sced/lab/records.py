@@ -7,6 +7,7 @@ import pandas as pd
 
 from sced.basics.errors import InputError, Problem, quoted, suggest
 from sced.lab.accounts import Accounts
+from sced.lab.ownership import Ownership
 from sced.model.case import Case
 from sced.model.network import Network
 from sced.model.services import SERVICES
@@ -27,13 +28,12 @@ def record_keys(case: Case, wanted: Sequence[str], new_owners: Sequence[str]) ->
     """The keys with each `*` spelled out. One that names nothing in the case is an InputError."""
     if not wanted:
         return []
-    resources = case.resources
     names = {
         "lmp": Network.of(case).buses,
         "shadow_price": (*case.branches.branch, *case.interfaces.interface, *case.constraint_limits.constraint),
-        "base_point": resources.resource,
+        "base_point": case.resources.resource,
         "mcpc": SERVICES,
-        "profit": (*resources.owner.fillna(resources.qse).fillna(resources.resource), *new_owners),
+        "profit": (*Ownership(case).owners, *new_owners),
     }
     known = dict.fromkeys([*_WHOLE, *(f"{kind}.{name}" for kind, own in names.items() for name in own)])
     keys = []
@@ -56,7 +56,7 @@ def recorded(book: Accounts, keys: Sequence[str]) -> dict[str, float]:
         "lmp": tables["buses"].set_index("bus").lmp,
         "base_point": tables["resources"].set_index("resource").base_point_mw,
         "mcpc": tables["services"].set_index("service").mcpc,
-        "profit": tables["resources"].groupby("owner").profit.sum(),
+        "profit": tables["holdings"].groupby("owner").profit.sum(),
     }
     for key in keys:
         kind, _, name = key.partition(".")

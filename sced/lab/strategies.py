@@ -16,6 +16,7 @@ _WITHHELD = (0.0, 0.25, 0.5, 0.75, 1.0)
 _MARKUP_SHARES_OF_SWCAP = (0.0, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0)
 _SMALLEST_STEP = 5e-4
 _WORTH_HAVING = 0.01
+_WINDOW = ["start", "end", "expires"]
 
 
 class Move(NamedTuple):
@@ -40,18 +41,24 @@ class Ceilings(NamedTuple):
     @staticmethod
     def of(case: Case, swcaps: Mapping[pd.Timestamp | None, float]) -> "Ceilings":
         own_caps = case.offers.resource.map(case.resources.set_index("resource").offer_cap).astype(float)
+        telemetered = case.telemetry[["interval", "resource", "offer_cap"]].dropna()
+        for name, rows in telemetered.groupby("resource"):
+            own, by_run = case.offers.resource == name, dict(zip(rows.interval, rows.offer_cap, strict=True))
+            standing = np.fmin(own_caps[own].min(), np.inf)
+            caps = {time: by_run.get(time, standing) for time in swcaps}
+            own_caps[own] = _lowest_caps(case.offers[own], _WINDOW, caps)
         return Ceilings(
-            offers=np.fmin(own_caps, _lowest_swcaps(case.offers, ["start", "end", "expires"], swcaps)),
-            reserve_offers=_lowest_swcaps(case.reserve_offers, ["start", "end"], swcaps),
+            offers=np.fmin(own_caps, _lowest_caps(case.offers, _WINDOW, swcaps)),
+            reserve_offers=_lowest_caps(case.reserve_offers, ["start", "end"], swcaps),
         )
 
 
-def _lowest_swcaps(offers: pd.DataFrame, window: list[str], swcaps: Mapping[pd.Timestamp | None, float]) -> pd.Series:
+def _lowest_caps(offers: pd.DataFrame, window: list[str], caps: Mapping[pd.Timestamp | None, float]) -> pd.Series:
     lowest, windows = pd.Series(np.inf, offers.index), row_tuples(offers, window)
-    for swcap in set(swcaps.values()):
-        times = [time for time, own in swcaps.items() if own == swcap]
+    for cap in set(caps.values()):
+        times = [time for time, own in caps.items() if own == cap]
         stands = {window: any(map(Offer((), "energy", *window).in_force, times)) for window in set(windows)}
-        lowest = np.fmin(lowest, [swcap if stands[window] else np.inf for window in windows])
+        lowest = np.fmin(lowest, [cap if stands[window] else np.inf for window in windows])
     return lowest
 
 
@@ -76,11 +83,13 @@ def played(case: Case, moves: Mapping[str, Move], ceilings: Ceilings) -> Case:
     for name in ("resources", "telemetry"):
         if by_resource.withheld.any() and len(table := case.tables[name]):
             share = of_each_row(table, "withheld")
-            lsl_mw, hsl_mw = (table[mw].fillna(table.resource.map(standing[mw])) for mw in ("lsl_mw", "hsl_mw"))
+            lsl_mw, hsl_mw, hdl_mw = (
+                table[mw].fillna(table.resource.map(standing[mw])) for mw in ("lsl_mw", "hsl_mw", "hdl_mw")
+            )
             hsl_mw = np.maximum(hsl_mw - share * withholdable_mw(lsl_mw, hsl_mw), lsl_mw)
             changes[name] = table.assign(
                 hsl_mw=table.hsl_mw.mask(share > 0, hsl_mw),
-                hdl_mw=table.hdl_mw.mask((share > 0) & (table.hdl_mw > hsl_mw), hsl_mw),
+                hdl_mw=table.hdl_mw.mask(share > 0, np.minimum(hdl_mw, hsl_mw)),
             )
     return case.replace(**changes)
 

@@ -11,6 +11,7 @@ import pandas as pd
 from sced.basics.errors import InputError, Notice, Problem, quoted, suggest
 from sced.basics.notebook import fields_html
 from sced.lab.bench import Bench, Scenario
+from sced.lab.ownership import Ownership, Tenure
 from sced.lab.scenarios import Variant, scenarios_of
 from sced.lab.strategies import Ceilings, Choices, Move, Strategy, best_strategy
 from sced.lab.trials import BREAKS_A_RULE, AsGiven, Outcome, Trial, as_given, tried
@@ -58,14 +59,15 @@ def stress_owners(
 ) -> list[Stress]:
     """Each owner's search, with the others offering as before. It advances by `trials` passes for each search."""
     simulations = list(scenarios.values())
-    owned = {owner: [_owned(simulation, owner) for simulation in simulations] for owner in owners}
+    ownerships = [Ownership(simulation.case) for simulation in simulations]
+    owned = {owner: [_tenures(ownership, owner) for ownership in ownerships] for owner in owners}
     bench = Bench(map(Scenario.of, simulations), last=simulations[0])
     most = len(owners) * len(simulations) * max(trials - 1, 1)
     with pool_for(bench, bench.spread(spread, passes=len(owners) * trials), most) as pool:
         given = in_order(pool, as_given, list(range(len(simulations))))
         games = {
             owner: [
-                _Game(simulation, number=at, own=owned[owner][at], given=given[at], trials=trials)
+                _Game(simulation, owner, number=at, tenures=owned[owner][at], given=given[at], trials=trials)
                 for at, simulation in enumerate(simulations)
             ]
             for owner in owners
@@ -74,22 +76,26 @@ def stress_owners(
     return [_stress(owner, dict(zip(scenarios, games[owner], strict=True))) for owner in owners]
 
 
-def _owned(simulation: Simulation, owner: str) -> np.ndarray:
-    owners = [resource.controller for resource in simulation.dispatcher.timetable.conditions(0).resources]
-    if owner not in owners:
-        raise InputError(Problem(f"no resource has the owner {quoted(owner)}", suggest(owner, dict.fromkeys(owners))))
-    return np.array(owners, object) == owner
+def _tenures(ownership: Ownership, owner: str) -> list[Tenure]:
+    tenures = ownership.tenures(owner)
+    if not any(tenure.resources for tenure in tenures):
+        raise InputError(Problem(f"no resource has the owner {quoted(owner)}", suggest(owner, ownership.owners)))
+    return tenures
 
 
 class _Game:
     """One owner's search under one rule set."""
 
-    def __init__(self, simulation: Simulation, *, number: int, own: np.ndarray, given: AsGiven, trials: int) -> None:
-        case, self._own, self._number, self._trials = simulation.case, own, number, trials
+    def __init__(
+        self, simulation: Simulation, owner: str, *, number: int, tenures: list[Tenure], given: AsGiven, trials: int
+    ) -> None:
+        self._owner, self._tenures, self._number, self._trials = owner, tenures, number, trials
+        case = simulation.case
+        own = case.resources.resource.isin({name for tenure in tenures for name in tenure.resources})
         resources, self._run_count = case.resources[own], simulation.run_count
         self.resources: list[str] = resources.resource.tolist()
         self.choices = Choices(
-            range_mw=given.range_mw[own].tolist(),
+            range_mw=[given.range_mw[owner, resource] for resource in self.resources],
             sells_reserves=(
                 resources.resource.isin(case.reserve_offers.resource) & simulation.rules.co_optimisation
             ).tolist(),
@@ -112,7 +118,7 @@ class _Game:
 
     def profit(self, strategy: Strategy) -> float:
         """Minus infinity for a strategy that is unplayable, or that came after the trials were used up."""
-        return float(self.outcomes[strategy].profit[self._own].sum()) if strategy in self.outcomes else -np.inf
+        return self.outcomes[strategy].profit[self._owner] if strategy in self.outcomes else -np.inf
 
     def next_trials(self) -> dict[Strategy, Trial]:
         """Those that the search needs before it can go on. None once it is over."""
@@ -125,7 +131,9 @@ class _Game:
             new = [strategy for strategy in wanted if strategy not in self.outcomes and strategy not in self.unplayable]
             if new := new[: max(self._trials - self.tried, 0)]:
                 return {
-                    strategy: Trial(self._number, dict(zip(self.resources, strategy, strict=True)), self._ceilings)
+                    strategy: Trial(
+                        self._number, dict(zip(self.resources, strategy, strict=True)), self._ceilings, self._tenures
+                    )
                     for strategy in new
                 }
 

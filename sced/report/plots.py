@@ -53,4 +53,4 @@ def plot_prices(result: ResultLike) -> Any:
 def plot_dispatch(result: ResultLike) -> Any:
     """Base points by category over time."""
     result, case = opened(result)
-    return _plotly(prices.dispatch_figure(result, case.resources.set_index("resource").category))
+    return _plotly(prices.dispatch_figure(result, case))

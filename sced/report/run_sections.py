@@ -177,7 +177,7 @@ class RunSections:
             content["stack"] = curves.stack_figure()
         if self._storage:
             known = run.base_points.soc_mwh.notna().any()
-            content["charge"] = reserves.charge_figure(run, self._case.resources) if known else _NOTHING
+            content["charge"] = reserves.charge_figure(run, self._case) if known else _NOTHING
         return content | (self._reserve_content(run) if self._services else {})
 
     def _reserve_content(self, run: Result) -> Content:

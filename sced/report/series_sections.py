@@ -12,15 +12,14 @@ from sced.terminal.competitiveness_text import FLAGGED_HEADERS, TESTED_HEADERS, 
 
 def series_sections(result: Result, case: Case, test: CompetitivenessOutline) -> dict[Section, Any]:
     """Each section that the result has something for, with its content."""
-    categories = case.resources.set_index("resource").category
     parts: dict[Section, Any] = {
         Section("prices", "Prices over time", width="half"): prices.prices_figure(result),
-        Section("dispatch", "Dispatch over time", width="half"): prices.dispatch_figure(result, categories),
+        Section("dispatch", "Dispatch over time", width="half"): prices.dispatch_figure(result, case),
     }
     if services := tuple(service for service in SERVICES if (result.reserve_prices.service == service).any()):
         parts[Section("reserve-prices", "Reserve prices over time", width="half")] = reserves.mcpcs_figure(result)
         holdings = Section("holdings", "Reserve awards over time", control="Service", choices=services, width="half")
-        parts[holdings] = [reserves.holdings_figure(result, categories, service) for service in services]
+        parts[holdings] = [reserves.holdings_figure(result, case, service) for service in services]
     if result.base_points.soc_mwh.notna().any():
         section = Section("charges", "State of charge over time", "At the start of each run.", width="half")
         parts[section] = reserves.charges_figure(result)

@@ -63,9 +63,7 @@ def _changed(table: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
 
 def owners_side_by_side(comparison: Comparison, column: str) -> pd.DataFrame:
     """Each resource counts under its last owner in every scenario, so that a row is always the same resources."""
-    resources = comparison.resources
-    held = resources.assign(owner=resources.groupby("resource").owner.transform("last"))
-    return side_by_side(held.groupby(["scenario", "owner"], sort=False, as_index=False)[column].sum(), "owner", column)
+    return side_by_side(comparison.last_owners, "owner", column)
 
 
 def buys_reserves(comparison: Comparison) -> pd.Series:

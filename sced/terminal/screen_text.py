@@ -110,7 +110,7 @@ def _hour_by_hour(screen: Screen) -> str:
     counts = hours.groupby(["owner", hours.hour.dt.hour])[["pivotal_runs", "flagged_runs", "system_pivotal_runs"]].sum()
     marks = pd.Series(".", counts.index).mask(counts.system_pivotal_runs > 0, "s")
     marks = marks.mask(counts.flagged_runs > 0, "f").mask(counts.pivotal_runs > 0, "P")
-    rows = marks.unstack().reindex(index=owners, columns=range(24), fill_value=" ").agg("".join, axis=1)
+    rows = marks.unstack(fill_value=" ").reindex(index=owners, columns=range(24), fill_value=" ").agg("".join, axis=1)
     return table_text(
         "By hour of the day (P: pivotal on a constraint, f: flagged, s: pivotal only for the system)",
         rows.rename("marks").reset_index(),

@@ -2,7 +2,9 @@
 
 import pandas as pd
 
+from sced.model.case import Case
 from sced.model.result import Result
+from sced.model.telemetered import in_each_run
 from sced.report.figures import theme
 from sced.report.figures.theme import Figure, area, bars, figure, line, markers, values
 
@@ -78,11 +80,12 @@ def adders_figure(result: Result) -> Figure:
     return figure(traces, title, "Price ($/MWh)", 360, hovermode="x unified")
 
 
-def dispatch_figure(result: Result, categories: pd.Series) -> Figure:
-    """Base points stacked by category, against demand. What is taken goes below zero. `categories` is by resource."""
+def dispatch_figure(result: Result, case: Case) -> Figure:
+    """Base points stacked by category, against demand. What is taken goes below zero."""
     times, title = clock(result)
     fleet = result.base_points
-    totals = fleet.base_point_mw.groupby([fleet.interval, fleet.resource.map(categories)], dropna=False).sum().unstack()
+    categories = in_each_run(case, fleet, "category")
+    totals = fleet.base_point_mw.groupby([fleet.interval, categories], dropna=False).sum().unstack()
     traces = []
     for category, (name, color) in CATEGORIES.items():
         mw = totals.get(category, pd.Series())

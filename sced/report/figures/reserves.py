@@ -5,8 +5,10 @@ import pandas as pd
 
 from sced.basics.arrays import Ints
 from sced.basics.money import dollars, number
+from sced.model.case import Case
 from sced.model.result import Result
 from sced.model.services import SERVICES, service_of
+from sced.model.telemetered import in_each_run
 from sced.report.figures import theme
 from sced.report.figures.prices import CATEGORIES, clock
 from sced.report.figures.theme import Figure, area, bars, figure, label, line, markers, values
@@ -57,15 +59,16 @@ def awards_figure(run: Result) -> Figure:
     return drawn
 
 
-def charge_figure(run: Result, resources: pd.DataFrame) -> Figure:
-    """The fullest batteries' charge at the start of the run, between their limits. `resources` is the case's table."""
+def charge_figure(run: Result, case: Case) -> Figure:
+    """The fullest batteries' charge at the start of the run, between their limits."""
     soc_mwh = run.base_points.set_index("resource").soc_mwh.dropna().nlargest(RESOURCES_SHOWN)
-    limits = resources.set_index("resource").loc[soc_mwh.index]
-    unusable_mwh = limits.min_soc_mwh.clip(upper=soc_mwh)
+    rows = run.base_points.set_index("resource", drop=False).loc[soc_mwh.index].rename_axis(index=None)
+    least_mwh, most_mwh = (in_each_run(case, rows, name).astype(float) for name in ("min_soc_mwh", "max_soc_mwh"))
+    unusable_mwh = least_mwh.clip(upper=soc_mwh)
     parts = {
         "under its minimum": (unusable_mwh, theme.GREY),
         "usable": (soc_mwh - unusable_mwh, theme.BLUE),
-        "room to charge": ((limits.max_soc_mwh - soc_mwh).clip(lower=0), "#dde2e7"),
+        "room to charge": ((most_mwh - soc_mwh).clip(lower=0), "#dde2e7"),
     }
     drawn = bars(soc_mwh.index, {name: mwh for name, (mwh, _) in parts.items()}, "State of charge (MWh)", "stack")
     for trace, (_, color) in zip(drawn["data"], parts.values(), strict=True):
@@ -93,11 +96,11 @@ def mcpcs_figure(result: Result) -> Figure:
     )
 
 
-def holdings_figure(result: Result, categories: pd.Series, service: str) -> Figure:
-    """Who holds a service over time, by category, against its plan. `categories` is by resource."""
+def holdings_figure(result: Result, case: Case, service: str) -> Figure:
+    """Who holds a service over time, by category, against its plan."""
     times, title = clock(result)
     awards = result.reserve_awards[result.reserve_awards.service.map(service_of) == service]
-    mw = awards.award_mw.groupby([awards.interval, awards.resource.map(categories)]).sum().unstack()
+    mw = awards.award_mw.groupby([awards.interval, in_each_run(case, awards, "category")]).sum().unstack()
     mw = mw.reindex(result.summary.interval).fillna(0)
     traces = [
         area(name, times, mw[category], color) for category, (name, color) in CATEGORIES.items() if category in mw
