@@ -11,6 +11,7 @@ from sced.basics.errors import InputError, Notice, Problem, quoted, require_know
 from sced.basics.notebook import ShownInNotebook
 from sced.dispatch.consecutive import Run
 from sced.explanations.moves import moves_for, moves_table, with_reached_only
+from sced.model.given_constraints import InactiveConstraintError
 from sced.simulation import measures
 from sced.simulation.timeline import SettledRun
 from sced.solver.highs_engine import HighsEngine
@@ -57,6 +58,9 @@ def constraint_key(run: Run, name: str) -> int:
     keys = np.flatnonzero([name in (element, label) for element, label in zip(names, network.elements, strict=True)])
     if not len(keys):
         return _key_after_contingency(run, name, names)
+    keys = keys[(keys < network.first_given) | np.isfinite(network.limit_mw[keys])]
+    if not len(keys):
+        raise InactiveConstraintError.of(name)
     binding = np.isin(grid.element(final.keys), keys) & (final.shadow_price != 0)
     if binding.any():
         return int(final.keys[binding][abs(final.shadow_price[binding]).round(6).argmax()])

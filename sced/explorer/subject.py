@@ -10,6 +10,7 @@ from sced.explorer.board import other_constraints
 from sced.explorer.curves import curves_figure
 from sced.explorer.market import Market
 from sced.explorer.text_blocks import text_blocks
+from sced.model.given_constraints import InactiveConstraintError
 from sced.model.services import SERVICES
 from sced.report.figures.offers import RunCurves
 from sced.report.figures.reserves import demand_figure
@@ -79,7 +80,10 @@ def explained(market: Market) -> dict[str, Any]:
     branches = now.case.branches
     if shown["kind"] == "constraint" and (branches.branch[~branches.in_service] == shown["name"]).any():
         return {"figure": None, "blocks": [{"text": f"{shown['title']} is out of service, so it carries nothing."}]}
-    explanation = explain_in(now.settled, shown["kind"], market.address.show.partition(":")[2])
+    try:
+        explanation = explain_in(now.settled, shown["kind"], market.address.show.partition(":")[2])
+    except InactiveConstraintError:
+        return {"figure": None, "blocks": [{"text": f"{shown['title']} is not active in this run."}]}
     return {"figure": _figure(market, shown, explanation), "blocks": text_blocks(explanation_text(explanation))}
 
 

@@ -87,7 +87,9 @@ def _changed_tables(case: Case, tables: Tables, key: str, value: Any) -> Tables:
     if key == "load_scale":
         return {"loads": tables["loads"].assign(mw=tables["loads"].mw * _above_zero(value))}
     if key == "limit_scale" or key.startswith(_LIMIT):
-        return _with_limits(tables, key, _above_zero(value))
+        is_given = key in _limit_keys(tables, ["constraint_limits"])
+        is_physical = key in _limit_keys(tables, ["branches", "interfaces"])
+        return _with_limits(tables, key, _number(value) if is_given and not is_physical else _above_zero(value))
     cells = cells_of(key, case)
     table = _with_rows(case, tables[cells.table], cells)
     rows = cells.rows(table)
@@ -117,8 +119,8 @@ def _above_zero(value: Any) -> float:
     return float(value)
 
 
-def _limit_keys(tables: Tables) -> list[str]:
-    return [_LIMIT + name for table, column in _LIMITED.items() for name in tables[table][column].unique()]
+def _limit_keys(tables: Tables, among: Iterable[str] = _LIMITED) -> list[str]:
+    return [_LIMIT + name for table in among for name in tables[table][_LIMITED[table]].unique()]
 
 
 def _with_limits(tables: Tables, key: str, value: float) -> Tables:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sced.basics.arrays import Ints
-from sced.basics.errors import Findings, Notice, quoted, suggest
+from sced.basics.errors import Findings, InputError, Notice, Problem, quoted, suggest
 from sced.model.case_schemas import BUSES
 from sced.tables.cell_faults import cell_problem, report_rows
 from sced.tables.conform import conform
@@ -14,6 +14,15 @@ from sced.tables.conform import conform
 Name = tuple[str, str]
 """A constraint and its contingency, which is empty for the base case."""
 Tables = Mapping[str, pd.DataFrame]
+
+
+class InactiveConstraintError(InputError):
+    """A given constraint was asked about in a run that gives it no limit."""
+
+    @classmethod
+    def of(cls, name: str) -> "InactiveConstraintError":
+        remedy = "With --interval, choose a run in which constraint_limits gives it a limit."
+        return cls(Problem(f"{quoted(name)} is not active in this run", remedy))
 
 
 def constraint_label(element: str, contingency: str) -> str:

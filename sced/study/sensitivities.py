@@ -10,6 +10,7 @@ from sced.basics.arrays import Floats, Ints
 from sced.basics.errors import InputError, Problem, quoted, require_known
 from sced.grid.constraints import Grid
 from sced.grid.loaded_grid import LoadedGrid
+from sced.model.given_constraints import InactiveConstraintError, constraint_label
 from sced.model.run_times import run_number
 from sced.running import CaseLike, prepare
 from sced.simulation.timeline import Simulation
@@ -38,6 +39,7 @@ def shift_factors(
     """
     grid = _grid_at(Simulation(*prepare(case, "textbook")), interval)
     buses = grid.grid.network.buses
+    _require_active(grid.grid, constraint, contingency)
     keys = _constraints(grid.grid, contingency)
     keys = keys[_chosen(grid.grid.names(keys)[0], constraint, "constraint")]
     shown = _chosen(buses.tolist(), bus, "bus")
@@ -57,6 +59,21 @@ def _grid_at(simulation: Simulation, interval: object) -> LoadedGrid:
     conditions = simulation.dispatcher.timetable.conditions(run)
     everything = np.ones(len(conditions.resources), bool)
     return LoadedGrid(simulation.grid.with_given(conditions.given), conditions.load_mw, everything)
+
+
+def _require_active(grid: Grid, wanted: Names, contingency: str | None) -> None:
+    """Refuse what the case gives as shift factors, but not in this run."""
+    network = grid.network
+    limits_mw = network.limit_mw[network.first_given :]
+    for name in [wanted] if isinstance(wanted, str) else [None] if wanted is None else map(str, wanted):
+        in_network = name in network.elements[: network.first_given] if name else contingency in network.contingencies
+        active = [
+            np.isfinite(limit_mw)
+            for (element, outage), limit_mw in zip(network.given, limits_mw, strict=True)
+            if name in (None, element) and (not contingency or contingency == outage)
+        ]
+        if (name or contingency) and active and not any(active) and not in_network:
+            raise InactiveConstraintError.of(constraint_label(name, contingency or "") if name else str(contingency))
 
 
 def _constraints(grid: Grid, contingency: str | None) -> Ints:

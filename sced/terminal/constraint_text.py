@@ -52,7 +52,10 @@ def _state(limit: ConstraintExplanation) -> list[str]:
 def _why(limit: ConstraintExplanation) -> list[str]:
     if not limit.shadow_price:
         return []
-    sentences = [f"With no limit on {limit.constraint}, the flow would be {number(limit.flow_without_limit_mw)} MW."]
+    anywhere = " before or after any contingency" * bool(limit.contingency or limit.also_binding)
+    sentences = [
+        f"With no limit on {limit.constraint}{anywhere}, the flow would be {number(limit.flow_without_limit_mw)} MW."
+    ]
     moved = limit.resources.sort_values("moved_mw", key=lambda mw: -mw.abs().round(6), kind="stable")
     for way, sign in (("down", -1), ("up", 1)):
         own = moved[sign * moved.moved_mw >= CENT]

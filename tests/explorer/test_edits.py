@@ -13,6 +13,11 @@ def control(state, label):
     return next(own for own in state["subject"]["controls"] if own["label"].startswith(label))
 
 
+def test_a_given_constraint_that_is_not_active_says_so(explorer):
+    state = explorer.ask("case=shift_factors&run=17:00&show=constraint:COAST_IMPORT", "/explanation")
+    assert "COAST_IMPORT is not active in this run." in str(state)
+
+
 def test_a_wider_line_ends_congestion_and_the_ledger_says_who_gains(explorer):
     state = explorer.state("", edits={"limit.B_C": "250"})
     assert state["address"] == "?case=three_bus&limit.B_C=250"
