@@ -100,7 +100,8 @@ class Timetable:
         self.notices = self.loads.notices + self._spacing_notices() + self.fip.notices + self._fop.notices + ignored
 
     def _spacing_notices(self) -> list[Notice]:
-        uneven = [at for at, gap in enumerate(self._gaps) if abs(gap - self._rules.run_minutes) > 1]
+        within = range(self._case.runs_skipped, self._case.runs_skipped + len(self.times) - 1)
+        uneven = [at for at in within if abs(self._gaps[at] - self._rules.run_minutes) > 1]
         if not uneven:
             return []
         message = (

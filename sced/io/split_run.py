@@ -62,7 +62,11 @@ class SplitRun:
 
     def _split(self, wanted: Wanted) -> Iterator[Batch]:
         """The first batch is solved here. It finds bad input early, and fixes the default schedules."""
+        to_run = self.simulation.run_count - self._state.carry.runs_done
         yield self._solved_here(self._days_left()[0].stop)
+        if len(self._days_left()) < 2:
+            self._say("runs are split by day, and only one day is left after the first runs, so one process runs it")
+            return
         # The summary holds the Peaker Net Margin, which a worker can only guess.
         wanted = wanted._replace(files=[name for name in wanted.files if name != "summary"])
         job = Job(self.simulation.case, self.simulation.rules, self.simulation.options, wanted)
@@ -70,8 +74,12 @@ class SplitRun:
         while len(days := self._days_left()) > 1 and failed_rounds < _FAILED_ROUNDS:
             days_used = yield from self._round(job, days[: _DAYS_PER_WORKER * self._workers])
             failed_rounds = 0 if days_used > 1 else failed_rounds + 1
-        runs = f"workers solved {self._runs_used:,} of {self.simulation.run_count:,} runs"
-        self._say(f"{runs}; {self._runs_again:,} were solved again here, from the true state")
+        left = " that were left" * (to_run < self.simulation.run_count)
+        self._say(
+            f"workers solved {self._runs_used:,} of the {to_run:,} runs{left}; {self._runs_again:,} were solved again "
+            f"here, from the true state; the other {to_run - self._runs_used - self._runs_again:,} were only solved "
+            "here, as are the first runs and any days that are not worth splitting"
+        )
         if failed_rounds and not self._a_worker_failed:
             self._say("the case does not forget its start within a day, so its days ran one after another")
 

@@ -50,7 +50,8 @@ def too_small_for_scale(demand: Demand, reserves: Reserves, ranges: Ranges, rule
     if not (demand.scaled or shut_out):
         return []
     capacity_mw = ranges.hsl_mw[np.isnan(ranges.consumption_mw)].clip(0).sum()
-    return scale_notices("the demand curves and system limits", capacity_mw, rules)
+    figures = "the demand curves and system limits" if demand.scaled else "the system limits on reserves"
+    return scale_notices(figures, capacity_mw, rules)
 
 
 def scale_notices(figures: str, capacity_mw: float, rules: Rules) -> list[Notice]:

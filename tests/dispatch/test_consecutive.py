@@ -82,6 +82,7 @@ def test_daylight_saving_days(day, hours, tmp_path):
     assert result.settlement_prices.interval.tolist() == list(runs)
     assert result.settlement_prices.price.tolist() == near(list(range(1, len(runs) + 1)))
     assert "gaps between runs are not 5 minutes" in notices(result)
+    assert "3 gaps between" in notices(sced.run(case, overrides={"start": "23:00"}))
 
 
 def test_ramps_run_straight_through_the_repeated_hour():

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 from functools import partial
 from pathlib import Path
 
@@ -89,6 +90,14 @@ def test_a_failed_worker_costs_only_time():
     said = split_and_checked(days(end="2012-12-31"), one_fails)
     assert "its worker failed, so it was solved here: MemoryError" in said
     assert "forget" not in said
+
+
+def test_the_notice_accounts_for_every_run():
+    case = days(end="2012-12-31")
+    said = split_and_checked(case)
+    by_workers, total, again, only_here = map(int, re.findall(r"\d+", said))
+    assert by_workers + again + only_here == total == len(case.times)
+    assert "only one day is left" in split_and_checked(days(start="2012-12-30T23:00", end="2012-12-31"))
 
 
 def test_one_day_is_not_split(cli):
