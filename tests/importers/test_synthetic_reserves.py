@@ -16,4 +16,5 @@ def test_reserves_are_added_to_the_same_study():
     run = run_at(Simulation(*prepare(case))).run
     # ERCOT's system limits shut so small a grid's load out of RRS.
     assert (len(run.mcpc), [notice.subject for notice in run.notices]) == (5, ["reserve_scale"])
+    assert run.notices[0].message.startswith("the system limits on reserves suit")
     assert (run.awarded_mw > 0).all()
