@@ -7,6 +7,7 @@ are joined and take the place of DIR in one step.
 
 import shutil
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from sced.io.output_size import size_notices
 from sced.io.result_files import (
     STATES_FILE,
     file_name,
+    parquet_options,
     read_result_table,
     result_files,
     write_origin,
@@ -96,7 +98,7 @@ class LongRun:
         except ScedError:
             shutil.rmtree(self.partial, ignore_errors=True)
             raise
-        self._join()
+        self._join(split.workers)
 
     def _size_notices(self, first: Result, part: Path) -> list[Notice]:
         sizes = {table: (part / name).stat().st_size for table, name in zip(self._tables, self._files, strict=True)}
@@ -113,14 +115,14 @@ class LongRun:
         self.state = state
         return part
 
-    def _join(self) -> None:
+    def _join(self, workers: int) -> None:
         parts, state = self._whole_batches()
         if state.carry.runs_done != self._simulation.run_count:
             message = f"the batches after run {state.carry.runs_done:,} were changed or removed during the run"
             raise InputError(Problem(message, "Run it again to carry on from there.", str(self.partial)))
-        with new_folder(self._folder, result_files) as draft:
-            for name in self._files:
-                (_join_parquet if self._parquet else _join_csv)([part / name for part in parts], draft / name)
+        join = _join_parquet if self._parquet else _join_csv
+        with new_folder(self._folder, result_files) as draft, ThreadPoolExecutor(workers) as threads:
+            list(threads.map(lambda name: join([part / name for part in parts], draft / name), self._files))
             _join_lines([part / STATES_FILE for part in parts], draft / STATES_FILE)
             write_origin(self._simulation.origin, draft)
         shutil.rmtree(self.partial)
@@ -141,6 +143,7 @@ def _join_csv(parts: list[Path], whole: Path) -> None:
 
 
 def _join_parquet(parts: list[Path], whole: Path) -> None:
-    with pq.ParquetWriter(whole, pq.read_schema(parts[0]), compression="zstd") as writer:
+    schema = pq.read_schema(parts[0])
+    with pq.ParquetWriter(whole, schema, **parquet_options(schema)) as writer:
         for part in parts:
             writer.write_table(pq.ParquetFile(part).read(use_threads=False))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -76,7 +77,15 @@ def file_name(table: str, parquet: bool) -> str:
 
 
 def table_file(table: pd.DataFrame, parquet: bool) -> bytes:
-    return table.to_parquet(index=False) if parquet else csv_bytes(rounded(table, DECIMALS))
+    if not parquet:
+        return csv_bytes(rounded(table, DECIMALS))
+    return table.to_parquet(index=False, **parquet_options(pa.Schema.from_pandas(table)))
+
+
+def parquet_options(schema: pa.Schema) -> dict[str, Any]:
+    """Figures seldom repeat and only times are searched, so anything more would cost time and save no space."""
+    repeating = [column.name for column in schema if not pa.types.is_floating(column.type)]
+    return {"compression": "zstd", "use_dictionary": repeating, "write_statistics": ["interval"]}
 
 
 def write_result_tables(result: Result, folder: Path, tables: Iterable[str], parquet: bool) -> None:

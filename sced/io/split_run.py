@@ -43,7 +43,7 @@ class SplitRun:
     """Iterate over `batches()` to carry it out. Without `outcomes`, it all runs in this process."""
 
     def __init__(self, simulation: Simulation, outcomes: Outcomes | None = None, workers: int = 1) -> None:
-        self.simulation, self._outcomes, self._workers = simulation, outcomes, workers
+        self.simulation, self._outcomes, self.workers = simulation, outcomes, workers
         self._state = State()
         self._runs_used = self._runs_again = 0
         self._a_worker_failed = False
@@ -72,7 +72,7 @@ class SplitRun:
         job = Job(self.simulation.case, self.simulation.rules, self.simulation.options, wanted)
         failed_rounds = 0
         while len(days := self._days_left()) > 1 and failed_rounds < _FAILED_ROUNDS:
-            days_used = yield from self._round(job, days[: _DAYS_PER_WORKER * self._workers])
+            days_used = yield from self._round(job, days[: _DAYS_PER_WORKER * self.workers])
             failed_rounds = 0 if days_used > 1 else failed_rounds + 1
         left = " that were left" * (to_run < self.simulation.run_count)
         self._say(
