@@ -8,7 +8,7 @@ import warnings
 from importlib import import_module
 from importlib.metadata import distributions
 
-PARTS = ("speed", "days", "workers", "scale", "verify", "markets", "explorer", "ercot", "grids")
+PARTS = ("speed", "days", "workers", "scale", "markets", "explorer", "ercot", "grids")
 _PACKAGES = {"highspy", "numpy", "pandas", "pyomo", "gridx-egret", "pypower", "pandapower", "pypsa"}
 
 if __name__ == "__main__":

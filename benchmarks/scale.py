@@ -15,6 +15,14 @@ import resource, subprocess, sys
 subprocess.run([sys.executable, "-m", "sced", *sys.argv[1:]], check=True, capture_output=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
 """
+_CASES = (
+    ("case_ACTIVSg10k with N-1", ("grid", "case_ACTIVSg10k", "--n-1", "--emergency-factor", 1.1), True),
+    ("case_ACTIVSg70k", ("grid", "case_ACTIVSg70k"), True),
+    ("The study, one day", ("study", GRID), True),
+    ("The study, ten days", ("study", GRID, "--days", 10), True),
+    ("With reserves, one day", ("study", GRID, "--reserves"), True),
+    ("With reserves, ten days", ("study", GRID, "--reserves", "--days", 10), False),
+)
 
 
 def command(*arguments: object) -> tuple[float, float]:
@@ -42,20 +50,10 @@ def _explained(scratch: Path) -> Iterator[tuple[str, ...]]:
 
 
 def _rows(scratch: Path) -> Iterator[tuple[str, ...]]:
-    for number, (label, importing, writing) in enumerate(
-        (
-            (
-                "case_ACTIVSg10k with N-1",
-                ("grid", matpower_file("case_ACTIVSg10k"), "--n-1", "--emergency-factor", 1.1),
-                (),
-            ),
-            ("case_ACTIVSg70k", ("grid", matpower_file("case_ACTIVSg70k")), ()),
-            ("The study, one day, Parquet", ("study", matpower_file(GRID)), ("--parquet",)),
-            ("The study, ten days, Parquet", ("study", matpower_file(GRID), "--days", 10), ("--parquet",)),
-        )
-    ):
-        case = scratch / str(number)
-        command("import", *importing[:2], case, *importing[2:])
-        seconds, megabytes = command("run", case, "--out", scratch / "results", *writing)
-        verify_seconds, verify_megabytes = command("verify", case, scratch / "results")
-        yield label, f"{seconds:.1f}", f"{megabytes:,.0f}", f"{verify_seconds:.1f}", f"{verify_megabytes:,.0f}"
+    """Ten days with reserves are only run, as verifying them would take longer than all the rest."""
+    for number, (label, (kind, grid, *options), is_verified) in enumerate(_CASES):
+        case, results = scratch / str(number), scratch / "results"
+        command("import", kind, matpower_file(grid), case, *options)
+        measured = [command("run", case, "--out", results, *["--parquet"] * (kind == "study"))]
+        measured += [command("verify", case, results)] if is_verified else []
+        yield label, *(cell for seconds, megabytes in measured for cell in (f"{seconds:.1f}", f"{megabytes:,.0f}"))
