@@ -74,21 +74,23 @@ def cost_based(known: BetweenSteps) -> PairedCurves:
 
 
 def conduct_and_impact(known: BetweenSteps) -> PairedCurves:
-    """Cap an offer that is far above its cap, if capping all such offers lowers its LMP by enough.
-
-    Conduct is judged between the dispatch limits.
-    """
+    """Cap an offer that is far above its cap, if capping all such offers lowers its LMP by enough."""
     fleet, rules = known.fleet, known.rules
-    offers = fleet.supply
-    caps = Supply.of(fleet.caps.curves, fleet.ldl_mw, fleet.hdl_mw)
-    offer, cap = (np.array([own.start_price, own.end_price]) for own in (offers, caps))
-    too_high = offer - cap > threshold(rules.conduct_threshold, rules.conduct_threshold_percent, cap) + _ROUNDING
-    fails_conduct = known.flagged & (offers.total(too_high[0] | too_high[1]) > 0)
+    fails_conduct = known.flagged & far_above_cap(fleet, rules)
     if not fails_conduct.any():
         return unmitigated(known)
     lmp, capped_lmp = known.prices_with(unmitigated(known)), known.prices_with(_capped(fleet, fails_conduct))
     allowed = threshold(rules.impact_threshold, rules.impact_threshold_percent, capped_lmp)
     return _capped(fleet, fails_conduct & (lmp - capped_lmp > allowed + _ROUNDING))
+
+
+def far_above_cap(fleet: Fleet, rules: Rules) -> Mask:
+    """The resources whose offers fail the conduct test, anywhere between their dispatch limits."""
+    offers = fleet.supply
+    caps = Supply.of(fleet.caps.curves, fleet.ldl_mw, fleet.hdl_mw)
+    offer, cap = (np.array([own.start_price, own.end_price]) for own in (offers, caps))
+    too_high = offer - cap > threshold(rules.conduct_threshold, rules.conduct_threshold_percent, cap) + _ROUNDING
+    return offers.total(too_high[0] | too_high[1]) > 0
 
 
 def threshold(dollars: float, percent: float | Literal["none"], price: Floats) -> Floats | float:

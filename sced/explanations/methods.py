@@ -4,6 +4,7 @@ import numpy as np
 
 from sced.basics.money import dollars, number
 from sced.dispatch.consecutive import Run
+from sced.dispatch.mitigation_methods import far_above_cap
 from sced.model.rules import Rules
 
 
@@ -44,4 +45,14 @@ def flag_sentences(run: Run, at: int) -> list[str]:
     if rules.tests_constraints and not lines:
         test = "three-pivotal-supplier" if rules.tests_pivotal_suppliers else "competitiveness"
         return [f"The {test} test did not flag it, so no cap applies{section}."]
-    return lines
+    return [*lines, _conduct_and_impact(run, at)] if rules.mitigation == "conduct-and-impact" else lines
+
+
+def _conduct_and_impact(run: Run, at: int) -> str:
+    """An offer that fails the conduct test is capped exactly when it fails the impact test too."""
+    if not far_above_cap(run.fleet, run.rules)[at]:
+        return "It passes the conduct test: between its dispatch limits its offer is never that far above its cap."
+    paired = run.steps.mitigated
+    if (paired.price < paired.offers.price)[paired.offers.resource == at].any():
+        return "It fails the conduct test, and fails the impact test too."
+    return "It fails the conduct test, but passes the impact test: capping all that fail does not lower its LMP enough."

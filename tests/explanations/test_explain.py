@@ -140,3 +140,17 @@ def test_the_caps_arithmetic_for_a_quick_start_unit_and_an_interval():
     assert (found.lmp, found.adjusted_lmp) == near((60, 250))
     assert "no runs start at '18:00'" in problems(sced.explain, "emergency", bus="SYSTEM", interval="18:00")
     assert solved("emergency").at("2012-07-31T17:10").summary.interval.dt.minute.tolist() == [10]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        # PEAKER_2's offer is at most $732.40 above its cap, and capping lowers its LMP by $635.
+        ("conduct_threshold=733", "It passes the conduct test"),
+        ("impact_threshold=635", "It fails the conduct test, but passes the impact test"),
+        ("impact_threshold=634", "It fails the conduct test, and fails the impact test too"),
+    ],
+)
+def test_conduct_and_impact_says_which_test_an_offer_failed(cli, change, words):
+    out = cli("explain", "load_pocket", "--resource", "PEAKER_2", "--rules", "conduct-and-impact", "--set", change).out
+    assert words in " ".join(out.split())
