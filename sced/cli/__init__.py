@@ -9,6 +9,7 @@ from sced.basics.errors import InputError, Problem, SolverError
 from sced.cli import cases, checking, explaining, importing, lab, pricing, runs, serving, shift_factors
 from sced.cli.common import fail
 from sced.cli.outputs import guard_outputs
+from sced.cli.plain_help import with_plain_help
 from sced.cli.window import add_window_options
 
 app = typer.Typer(
@@ -44,7 +45,8 @@ def main(arguments: list[str] | None = None) -> None:
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")
     try:
-        guard_outputs(add_window_options(typer.main.get_command(app)))(arguments, prog_name="sced")
+        commands = add_window_options(typer.main.get_command(app))
+        guard_outputs(with_plain_help(commands))(arguments, prog_name="sced")
     except InputError as error:
         fail(error.problems, 2)
     except OSError as error:

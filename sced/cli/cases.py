@@ -13,6 +13,7 @@ from sced.cli.common import (
     JsonOption,
     RulesOption,
     SetOption,
+    SetRuleOption,
     prepared,
     show_changed_rules,
     show_notices,
@@ -80,8 +81,8 @@ def curves(
 
 @app.command("rules")
 def show_rules(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="A built-in rule set or a rule file.")] = None,
-    assignments: SetOption = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="A built-in rule set or a rule file.")] = None,
+    assignments: SetRuleOption = None,
 ) -> None:
     """List the built-in rule sets, or print every field of one."""
     from sced.io.rule_files import BUILT_IN, DEFAULT_RULES, load_rules, parse_overrides, rules_toml
@@ -95,8 +96,8 @@ def show_rules(
 
 @app.command()
 def example(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The sample to copy.")] = None,
-    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="A new folder; by default NAME.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="The sample to copy.")] = None,
+    folder: Annotated[Path | None, typer.Argument(metavar="DIR", help="A new folder; by default NAME.")] = None,
 ) -> None:
     """List the samples, or copy one into a folder to edit."""
     from sced.io.samples import copy_sample, sample_folders, sample_headline

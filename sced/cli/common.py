@@ -23,7 +23,10 @@ RulesOption = Annotated[
 ]
 SetOption = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change one rule or case setting. May be repeated."),
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a rule, a setting or a cell of the case. May be repeated."),
+]
+SetRuleOption = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one rule. May be repeated.")
 ]
 IntervalOption = Annotated[
     str | None,

@@ -58,7 +58,9 @@ def _stored(source: Path, case: Path | None, awards: Path | None, *, changed: bo
 def explain(
     case: SourceArgument,
     bus: Annotated[str | None, typer.Option(metavar="NAME", help="Why is this bus's LMP what it is?")] = None,
-    resource: Annotated[str | None, typer.Option(metavar="NAME", help="Why is this resource's base point?")] = None,
+    resource: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Why is this resource's base point what it is?")
+    ] = None,
     service: Annotated[str | None, typer.Option(metavar="NAME", help="Why is this reserve's MCPC what it is?")] = None,
     constraint: Annotated[
         str | None, typer.Option(metavar="NAME", help="Why does this bind? A name, or 'NAME after CONTINGENCY'.")

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from sced.model.case import Case
 
 app = typer.Typer()
-importers = typer.Typer(help="Make a case from a grid file or an ERCOT report.", no_args_is_help=True)
+importers = typer.Typer(
+    help="Make a case from a grid file or ERCOT's reports, or build a made-up study.", no_args_is_help=True
+)
 app.add_typer(importers, name="import")
 GridFile = Annotated[
     Path,

@@ -41,7 +41,7 @@ def _guarded(command: Any, work: Callable[..., Any]) -> Callable[..., Any]:
     def guarded(**values: Any) -> Any:
         outputs, inputs = [], []
         for parameter in command.params:
-            value, is_folder = values.get(parameter.name), parameter.metavar in ("DIR", "[DIR]")
+            value, is_folder = values.get(parameter.name), parameter.metavar == "DIR"
             if value and (parameter.name in _OUTPUT_OPTIONS or (is_folder and parameter.param_type_name == "argument")):
                 outputs.append(Output(Path(value), parameter.opts[0], is_folder, parameter.metavar == "FILE.csv"))
             else:

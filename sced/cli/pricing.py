@@ -9,7 +9,7 @@ from sced.cli.common import (
     JsonOption,
     ReportOption,
     RulesOption,
-    SetOption,
+    SetRuleOption,
     TableOption,
     show_changed_rules,
     show_notices,
@@ -26,11 +26,13 @@ def scarcity(
     ],
     fip: Annotated[Path, typer.Option(metavar="FILE", help="A table of dates and Fuel Index Prices.")],
     rules: RulesOption = None,
-    assignments: SetOption = None,
+    assignments: SetRuleOption = None,
     point: Annotated[
         str, typer.Option(metavar="NAME", help="The settlement point, if there are several.")
     ] = "HB_HUBAVG",
-    starting_pnm: Annotated[float, typer.Option(min=0, help="The margin before the first price, $/MW.")] = 0.0,
+    starting_pnm: Annotated[
+        float, typer.Option(metavar="DOLLARS", min=0, help="The margin before the first price, $/MW.")
+    ] = 0.0,
     out: TableOption = None,
     as_json: JsonOption = False,
     report: ReportOption = None,
@@ -58,7 +60,7 @@ def scarcity(
 def sasm(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Requirements, resources and service offers.")],
     rules: RulesOption = None,
-    assignments: SetOption = None,
+    assignments: SetRuleOption = None,
     cap: Annotated[bool, typer.Option("--cap", help="Apply NPRR872's price cap, a tabled proposal.")] = False,
     side_by_side: Annotated[bool, typer.Option("--side-by-side", help="Clear without the cap and with it.")] = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write prices, awards and rejections here.")] = None,
@@ -93,7 +95,7 @@ def sasm(
 def bul(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Deployments by 15-minute interval.")],
     rules: RulesOption = None,
-    assignments: SetOption = None,
+    assignments: SetRuleOption = None,
     out: TableOption = None,
     as_json: JsonOption = False,
 ) -> None:

@@ -13,7 +13,7 @@ app = typer.Typer()
 def serve(
     case: Annotated[
         Path | None,
-        typer.Argument(metavar="[CASE]", help="The case to open on. The samples are there in any event."),
+        typer.Argument(metavar="CASE", help="The case to open on. The samples are always available."),
     ] = None,
     port: Annotated[
         int | None, typer.Option(metavar="N", min=0, max=65535, help="By default 8765, or any free one if it is taken.")

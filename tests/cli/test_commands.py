@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -135,3 +136,10 @@ def test_heavy_imports_wait(line, unwanted):
     loaded = {entry.split("|")[-1].strip() for entry in done.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & unwanted
+
+
+@pytest.mark.parametrize("command", ["compare", "example", "scarcity", "serve", "stress", "import study"])
+def test_help_shows_no_python_type(cli, command):
+    out = cli(*command.split(), "--help").out
+    assert "Options:" in out
+    assert not re.findall(r"<[a-z].*>|x[<>]=|\[\[", out)

@@ -10,14 +10,16 @@ from sced.cli.common import (
     ReportOption,
     SetOption,
 )
-from sced.cli.lab.common import Cases, FolderOption, RuleSets, SchedulerOption, WorkersOption, deliver
+from sced.cli.lab.common import FolderOption, RuleSets, SchedulerOption, WorkersOption, deliver
 
 app = typer.Typer()
 
 
 @app.command()
 def compare(
-    cases: Cases,
+    cases: Annotated[
+        list[Path], typer.Argument(metavar="CASE...", help="Cases, samples, or folders written by `sced run --out`.")
+    ],
     rules: RuleSets = None,
     assignments: SetOption = None,
     out: FolderOption = None,
