@@ -78,7 +78,7 @@ def cells_of(key: str, case: Case) -> Cells:
     table, rows, column = parts.groups()
     columns = [own.name for own in CASE_SCHEMAS[table].columns]
     require_known(column, [*ACTIONS.get(table, ()), *columns], f"column of {table}")
-    name, time, number = _name_time_number(rows, set(row_names(table, case.tables[table]).unique()))
+    name, time, number = _name_time_number(rows, _possible_names(table, case))
     if table == "intervals" and name != "*":
         name, time = "*", name
     if time and "interval" not in columns:
@@ -91,6 +91,13 @@ def cells_of(key: str, case: Case) -> Cells:
         number=int(number) if number else None,
         column=column,
     )
+
+
+def _possible_names(table: str, case: Case) -> set[str]:
+    """Those that the table has, and those of the buses, zones or resources that a change may give their first row."""
+    known = {"bus": case.buses.bus, "zone": case.buses.zone, "resource": case.resources.resource}
+    others = [name for column in name_columns(table) if column in known for name in known[column].dropna().tolist()]
+    return {*row_names(table, case.tables[table]).unique(), *others}
 
 
 def _name_time_number(rows: str, names: Collection[str]) -> tuple[str, str | None, str | None]:

@@ -77,7 +77,7 @@ def _blaming(key: str) -> Iterator[None]:
     except InputError as error:
         if not key:
             raise
-        raise InputError(*(Problem(own.message, own.remedy, key) for own in dict.fromkeys(error.problems))) from None
+        raise InputError(*dict.fromkeys(Problem(own.message, own.remedy, key) for own in error.problems)) from None
 
 
 def _changed_tables(case: Case, tables: Tables, key: str, value: Any) -> Tables:
@@ -107,15 +107,20 @@ def _changed_tables(case: Case, tables: Tables, key: str, value: Any) -> Tables:
     return changed
 
 
-def _number(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) < input_limits.MAGNITUDE:
-        raise InputError(Problem(f"it cannot be {quoted(value)}", "Give a number."))
+def _number(value: Any, remedy: str = "Give a number.") -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+        raise InputError(Problem(f"it cannot be {quoted(value)}", remedy))
+    if not abs(value) < input_limits.MAGNITUDE:
+        raise InputError(
+            Problem(f"{quoted(value)} is too large", f"Give a number under {input_limits.MAGNITUDE:,.0f}.")
+        )
     return float(value)
 
 
 def _above_zero(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < input_limits.MAGNITUDE:
-        raise InputError(Problem(f"it cannot be {quoted(value)}", "Give a number above zero."))
+    remedy = "Give a number above zero."
+    if _number(value, remedy) <= 0:
+        raise InputError(Problem(f"it cannot be {quoted(value)}", remedy))
     return float(value)
 
 
@@ -179,6 +184,8 @@ def _with_cell(table: pd.DataFrame, rows: Mask, cells: Cells, value: Any) -> pd.
     if isinstance(value, list | dict):
         raise InputError(Problem(f"it cannot be {quoted(value)}", "A cell holds one value."))
     column = next(own for own in CASE_SCHEMAS[cells.table].columns if own.name == cells.column)
+    if column.required and value != value:
+        raise InputError(Problem(f"it cannot be {quoted(value)}", "Give a value."))
     typed = conform(pd.DataFrame({column.name: [value]}), Schema(cells.table, (column,)))
     values = table[column.name].copy()
     values[rows] = typed[column.name].iloc[0]
@@ -188,7 +195,8 @@ def _with_cell(table: pd.DataFrame, rows: Mask, cells: Cells, value: Any) -> pd.
 def _with_points(table: pd.DataFrame, cells: Cells, points: Any) -> pd.DataFrame:
     """One curve, in force in every run, in place of all the resource's rows. No points leaves it without one."""
     if not isinstance(points, list) or not all(isinstance(point, list) and len(point) == 2 for point in points):
-        raise InputError(Problem(f"the points cannot be {quoted(points)}", "Write them as [[0,20],[100,35]]."))
+        given = f"{'the text ' * isinstance(points, str)}{quoted(points)}"
+        raise InputError(Problem(f"the points cannot be {given}", "Give a list of pairs, as in [[0,20],[100,35]]."))
     if cells.number is not None or "*" in cells.name:
         raise InputError(Problem("points replace one resource's whole curve", "Give just its name."))
     rows = cells.rows(table)

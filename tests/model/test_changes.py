@@ -115,6 +115,8 @@ def test_names_may_hold_dots_and_number_signs():
         ("offers.COAL.markup", float("nan"), "Give a number"),
         ("offers.COAL#3.price", 5, "'COAL' has 2 rows in offers"),
         ("offers.COAL.points", [1, 2], "[[0,20],[100,35]]"),
+        ("offers.COAL.points", "[[0,1]]", "the text '[[0,1]]'. Give a list"),
+        ("offers.COAL.markup", -1e12, "too large"),
         ("offers.COLE.points", [], "no row for 'COLE'"),
         ("offers.COLE.points", [[0, 1]], "Did you mean 'COAL'?"),
         ("loads.CTY.mw", 5, "Did you mean 'CITY'?"),
@@ -145,3 +147,16 @@ def test_changes_on_a_changed_case_add_up_and_verify_from_any_stage():
     second = sced.run(first.case, "none", overrides={"offers.PEAKER_2.markup": 5})
     assert second.lmps.lmp.max() == near(725)
     assert all(sced.verify(case, second).empty for case in ("load_pocket", first.case, second.case))
+
+
+def test_a_name_that_ends_like_a_row_number_can_be_given_its_first_row():
+    case, name = sced.load_case("three_bus"), "St. Mary's #2"
+    case = case.replace(**{key: table.replace({"A": name}) for key, table in case.tables.items() if len(table)})
+    assert sced.run(case, overrides={f"loads.{name}.mw": 25}).summary.demand_mw.tolist() == [325]
+
+
+def test_a_fault_of_many_rows_is_told_once():
+    with pytest.raises(sced.InputError) as caught:
+        sced.run("three_bus", overrides={"buses.C.bus": "D"})
+    told = list(map(str, caught.value.problems))
+    assert len(told) == len(set(told))
