@@ -49,7 +49,7 @@ def series_findings(result: Result, test: CompetitivenessOutline) -> list[str]:
     low, high = lmps.loc[lmps.lmp.round(4).idxmin()], lmps.loc[lmps.lmp.round(4).idxmax()]
     findings = [
         f"Over {len(runs):,} runs, load takes {number(hours @ runs.demand_mw, 0)} "
-        f"MWh and pays {dollars(hours @ runs.load_payment, 0)}, "
+        f"MWh and pays {dollars(hours @ runs.load_payment, 0)} for energy, "
         f"of which {dollars(hours @ runs.congestion_rent, 0)} is congestion rent.",
         f"The highest LMP is {dollars(high.lmp)}/MWh, at {high.bus} on {high.interval:%Y-%m-%d %H:%M}. "
         f"The lowest is {dollars(low.lmp)}, at {low.bus} on {low.interval:%Y-%m-%d %H:%M}.",

@@ -108,7 +108,7 @@ class RunSections:
             "The case has no lines to draw. Its constraints are in the table below."
             if self._case.branches.empty
             else "Point at a bus or the middle of a line for its figure."
-            + " Flows are before any contingency." * bool(len(self._case.contingencies))
+            + " Flows are before any contingency, unless they name one." * bool(len(self._case.contingencies))
         )
         return [
             Section("network", "Network", f"Buses are coloured by price. {lines}", "Step", _STEPS, 1, width="wide"),
@@ -162,13 +162,14 @@ class RunSections:
         charge = {"soc_mwh": "Charge (MWh)"} if self._storage else {}
         adjusted = {"adjusted_lmp": "Adjusted", "adjustment": "Reason"} if run.rules.administrative_prices else {}
         binding = run.constraints.astype({"step": int}).sort_values(["step", "shadow_price"], ascending=False)
+        moved_first = run.base_points.sort_values("mitigated_mw", key=lambda mw: -mw.abs().round(2), kind="stable")
         content: Content = {
             "run-findings": {"text": printable(" ".join(findings.run_findings(run)))},
             "network": [self.network.figure(run, step) for step in (1, 2)],
             "components": prices.components_figure(run),
             "constraints": _labelled(binding, _CONSTRAINTS),
             "verdicts": _labelled(run.competitiveness, _VERDICTS),
-            "base-points": table_content(run.base_points, _BASE_POINTS | charge),
+            "base-points": table_content(moved_first, _BASE_POINTS | charge),
             "lmps": table_content(run.lmps, _LMPS | _uncapped(run.lmps, "lmp") | adjusted),
         }
         if run.has_table("curves"):

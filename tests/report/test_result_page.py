@@ -40,6 +40,8 @@ def test_the_batterys_hour_as_the_course_works_it_out():
     assert (held["storage"][5:7], held["turbine"][5:7], held["plan"][6]) == ([20, 16], [0, 4], 20)
     assert series(whole["charges"])["BATTERY"][:3] == [32, 34, 36]
     assert series(whole["dispatch"])["charging"][:4] == [-30, -30, -10, 0]
+    colours = {trace["name"]: trace["line"]["color"] for trace in whole["dispatch"]["data"]}
+    assert colours["charging"] != colours["storage"]
     assert series(runs[6]["awards"], "x") == {"ecrs": [16, 4]}
     assert series(runs[6]["charge"], "x") == {"under its minimum": [4], "usable": [20.17], "room to charge": [95.83]}
     assert series(runs[6]["demand"][0]) == {
@@ -123,3 +125,13 @@ def test_a_stored_result_gives_the_same_page_with_nothing_solved(cli, monkeypatc
     bare = result_page("bare")
     assert "stored without its curves and flows" in bare
     assert {"network", "curves", "stack"} & sections(bare) == {"network"}
+
+
+def test_the_map_gives_the_flow_that_binds_after_an_outage():
+    notes = unpacked(result_page(sced.run("contingency")))[1]["network"][1]["layout"]["annotations"]
+    assert "160 of 220 MW<br><b>240 of 240 MW</b> after<br>LOSS_OF_A_C" in [note["text"] for note in notes]
+
+
+def test_base_points_start_with_those_that_mitigation_moves():
+    table = unpacked(result_page(sced.run("load_pocket")))[1]["base-points"]
+    assert table["columns"][0][:2] == ["PEAKER_1", "PEAKER_2"]

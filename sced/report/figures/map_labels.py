@@ -39,12 +39,20 @@ def bus_labels(buses: pd.Index, place: Floats, price: Floats) -> list[Note]:
     return notes
 
 
-def flow_labels(place: Floats, middles: Floats, flow_mw: Floats, limit_mw: pd.Series) -> list[Note]:
-    """One for each corridor, with a line for each of its circuits."""
+def flow_labels(
+    place: Floats, middles: Floats, flow_mw: Floats, branches: pd.DataFrame, binding: pd.DataFrame
+) -> list[Note]:
+    """One for each corridor, with a line for each of its circuits, and for a circuit's dearest binding contingency."""
+    rows = binding[binding.contingency != ""].sort_values("shadow_price").itertuples()
+    after = {
+        row.constraint: f"<br><b>{number(abs(row.flow_mw), 0)} of {number(row.limit_mw, 0)} MW</b> after"
+        f"<br>{label(row.contingency, short=True)}"
+        for row in rows
+    }
     corridors: dict[tuple, list[str]] = {}
-    for middle, mw, limit in zip(middles, flow_mw, limit_mw, strict=True):
+    for middle, mw, name, limit in zip(middles, flow_mw, branches.branch, branches.limit_mw, strict=True):
         corridors.setdefault(tuple(middle), []).append(
-            number(abs(mw), 0) + ("" if pd.isna(limit) else f" of {number(limit, 0)}") + " MW"
+            number(abs(mw), 0) + ("" if pd.isna(limit) else f" of {number(limit, 0)}") + " MW" + after.get(name, "")
         )
     style = {"name": "spare", "yshift": -12, "yanchor": "top", "font": {"size": 12}, "bgcolor": MAP_GROUND}
     return [_note(np.array(middle), place, "<br>".join(texts), **style) for middle, texts in corridors.items()]

@@ -58,7 +58,9 @@ class NetworkMap:
                 widths = np.ceil(3 * abs(flow_mw) / abs(flow_mw).max(initial=1e-9)).clip(1)
                 lines = [self._lines(np.flatnonzero(widths == width), "branch", GREY, width) for width in (1, 2, 3)]
             if self._labelled:
-                notes += flow_labels(self._place, self._middle, flow_mw, run.flows.limit_mw)
+                notes += flow_labels(
+                    self._place, self._middle, flow_mw, run.flows, run.constraints[run.constraints.step == step]
+                )
         traces = [*lines, *marked, *arrows, buses] if self._small else [*lines, *arrows, buses, *marked]
         return figure(traces, "", "", annotations=notes, **self._frame())
 

@@ -26,6 +26,7 @@ CATEGORIES = {
     "load": ("load", "#ddcc77"),
 }
 """Each category's short name and colour, in the order that they are stacked."""
+_CHARGING = "charging", "#a59ce0"
 
 
 def adders_in(result: Result) -> dict[str, tuple[str, str]]:
@@ -92,6 +93,7 @@ def dispatch_figure(result: Result, case: Case) -> Figure:
         if (mw > 0).any():
             traces.append(area(name, times, mw.clip(lower=0), color))
         if (mw < 0).any():
-            traces.append(area("charging" if category == "storage" else name, times, mw.clip(upper=0), color, "below"))
+            name, color = _CHARGING if category == "storage" else (name, color)
+            traces.append(area(name, times, mw.clip(upper=0), color, "below"))
     traces.append(line("demand", times, result.summary.demand_mw, theme.INK, "dot"))
     return figure(traces, title, "Output (MW)", 360, hovermode="x unified")

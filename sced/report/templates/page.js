@@ -58,6 +58,9 @@ function drawTable(place, table, view = { column: null, sign: 1, limit: FIRST_RO
     });
   }
   fitTable(scroller);
+  if (rows.length <= view.limit && scroller.scrollHeight > scroller.clientHeight) {
+    add(place, "p", { className: "caption", textContent: `${rows.length.toLocaleString("en-US")} rows. Scroll for the rest.` });
+  }
   if (rows.length > view.limit) {
     const textContent = `Show all ${rows.length.toLocaleString("en-US")} rows`;
     add(place, "button", { type: "button", className: "more", textContent }).onclick = () =>
