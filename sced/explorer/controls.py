@@ -51,6 +51,11 @@ def _edited(market: Market, key: str, otherwise: float) -> float:
     return float(parse_value(dict(market.address.edits).get(key, str(otherwise))))
 
 
+def _in_every_run(market: Market) -> str:
+    """For the label of a figure that a series may give run by run, and that an edit sets for them all."""
+    return " in every run" * (len(market.opened.stamps) > 1)
+
+
 def _markup(market: Market, key: str, label: str) -> Control:
     return _slider(key, label, _edited(market, key, 0), start=0) | {"min": -20, "max": 100, "step": 1}
 
@@ -105,7 +110,9 @@ def limit_control(market: Market, name: str) -> Control:
     flows = market.start.result.flows
     usual = float(flows.flow_mw[flows.branch == name].abs().sum())
     limit_mw, start_mw = limit_mw_of(market.now, name), limit_mw_of(market.start, name)
-    slider = _slider(f"limit.{name}", f"Limit of {name}, MW", limit_mw, start=start_mw, usual=usual)
+    by_run = (market.start.case.constraint_limits.constraint == name).any()
+    label = f"Limit of {name}{_in_every_run(market) * bool(by_run)}, MW"
+    slider = _slider(f"limit.{name}", label, limit_mw, start=start_mw, usual=usual)
     return _under(market, "limit_scale", _above_zero(slider))
 
 
@@ -136,9 +143,10 @@ def resource_controls(market: Market, at: int) -> list[Control]:
     unit, start = run.fleet.resources[at], market.start.settled.run.fleet.resources[at]
     name, case = unit.resource, market.now.case
     on, was_on = (own.status not in OFF_LINE for own in (unit, start))
+    every_run = _in_every_run(market)
     owners = sorted({own.controller for own in run.fleet.resources} | {start.controller, name})
     controls = [
-        _switch(f"resources.{name}.status", "On line", on, start=was_on, texts=("ON", "OUT")),
+        _switch(f"resources.{name}.status", f"On line{every_run}", on, start=was_on, texts=("ON", "OUT")),
         {
             "kind": "choice",
             "key": f"resources.{name}.owner",
@@ -147,7 +155,7 @@ def resource_controls(market: Market, at: int) -> list[Control]:
             "start": as_typed(start.controller),
             "choices": [[as_typed(owner), printable(owner)] for owner in owners],
         },
-        _slider(f"resources.{name}.hsl_mw", "High limit (HSL), MW", unit.hsl_mw, start=start.hsl_mw)
+        _slider(f"resources.{name}.hsl_mw", f"High limit (HSL){every_run}, MW", unit.hsl_mw, start=start.hsl_mw)
         | {"min": max(unit.lsl_mw, 0)},
     ]
     if unit.max_soc_mwh is not None:
@@ -167,16 +175,20 @@ def _charge(market: Market, at: int, max_soc_mwh: float) -> Control:
 
 
 def service_controls(market: Market, service: str) -> list[Control]:
-    """A demand curve that the case gives does not follow the plan. A flat one can be made longer or shorter."""
+    """A demand curve that the case gives does not follow the plan. A flat one can be made longer or shorter.
+
+    A plan as long as that curve is `also` set, so that the two still agree.
+    """
     now, start = (
         rows[rows.service == service] for rows in (market.now.case.reserve_demand, market.start.case.reserve_demand)
     )
+    plan_key, plan_mw, start_mw = _timed_cell(market, "reserve_plan", "service", service)
     if len(now) == len(start) == 2:
         key, mw = f"reserve_demand.{service}#2.mw", [float(rows.mw.iloc[1]) for rows in (now, start)]
-        return [_above_zero(_slider(key, f"Demand for {service}, MW", mw[0], start=mw[1]))]
-    key, plan_mw, start_mw = _timed_cell(market, "reserve_plan", "service", service)
+        also = {"also": plan_key} if start_mw == mw[1] else {}
+        return [_above_zero(_slider(key, f"Demand for {service}, MW", mw[0], start=mw[1])) | also]
     note = {"note": "The case gives this service's demand curve, which the plan does not move."} if len(now) else {}
-    return [_above_zero(_slider(key, f"Plan for {service}, MW", plan_mw, start=start_mw)) | note]
+    return [_above_zero(_slider(plan_key, f"Plan for {service}, MW", plan_mw, start=start_mw)) | note]
 
 
 def market_controls(market: Market) -> list[Control]:
@@ -188,4 +200,4 @@ def market_controls(market: Market) -> list[Control]:
         for key, label in factors.items()
     ]
     fip, start = (solved.settled.run.conditions.fip for solved in (market.now, market.start))
-    return [*controls, _slider("fip", "Fuel (FIP), $/MMBtu", fip, start=start, usual=4)]
+    return [*controls, _slider("fip", f"Fuel (FIP){_in_every_run(market)}, $/MMBtu", fip, start=start, usual=4)]

@@ -51,15 +51,18 @@ def _prices(market: Market) -> Table:
 
 
 def _load(market: Market) -> Table:
-    """The totals, and then what each zone pays."""
+    """What load pays, the parts that add up to it, and then what each zone pays."""
     names = {
         "load_cost": "Load pays",
+        "reserve_payment": "of which for reserves",
         "generator_profit": "Sellers' profit",
         "production_cost": "Production cost",
+        "reserve_cost": "Reserve cost",
         "congestion_rent": "Congestion rent",
     }
     both = (market.now.accounts, market.start.accounts)
-    names |= {"reserve_payment": "Paid for reserves"} if any(own.totals["reserve_payment"] for own in both) else {}
+    if not any(own.totals["reserve_payment"] or own.totals["reserve_cost"] for own in both):
+        del names["reserve_payment"], names["reserve_cost"]
     now, start = (pd.Series(own.totals)[list(names)] for own in both)
     rows = pd.DataFrame({"label": pd.Series(names), "now": now, "change": now - start})
     zones = _against(*(own.tables["zones"].set_index("zone").load_cost for own in both))
@@ -74,7 +77,7 @@ def _owners(market: Market) -> Table:
     rows = _against(now.profit.groupby(now.owner).sum(), start.profit.groupby(now.owner).sum())
     table = _table("owners", "Profit by owner, $/h", rows, decimals=0)
     if count := (now.cost_basis == "offer").sum():
-        table["note"] = f"For {count:,} of the resources, cost is taken to be the offer."
+        table["note"] = f"For {count:,} of the resources, cost is taken to be the unedited offer."
     return table
 
 

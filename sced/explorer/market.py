@@ -26,6 +26,8 @@ _KEPT_RUNS = 4
 class Solved:
     simulation: Simulation
     settled: SettledRun
+    unedited: Case
+    """Its offers tell of cost, so that whoever raises an offer sees what that gains."""
 
     @property
     def case(self) -> Case:
@@ -38,7 +40,7 @@ class Solved:
     @cached_property
     def accounts(self) -> Accounts:
         run = self.settled.run
-        costs = CaseCosts(self.case).in_run(run.conditions, run.fleet)
+        costs = CaseCosts(self.case, self.unedited).in_run(run.conditions, run.fleet)
         return accounts(self.simulation, [entry_of(self.settled, costs)])
 
     @cached_property
@@ -82,4 +84,4 @@ class Markets:
         overrides = address.overrides() | opened.window(address)
         case, rules = prepare(opened.case, overrides.pop("rules", opened.rules), overrides)
         simulation = self._bench.simulation(Scenario(case, rules, Options()))
-        return Solved(simulation, deque(simulation.runs(), maxlen=1)[0])
+        return Solved(simulation, deque(simulation.runs(), maxlen=1)[0], opened.case)

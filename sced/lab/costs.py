@@ -72,10 +72,12 @@ def stored_energy_value(cost: Cost, vom: float, efficiency: float) -> float:
 class CaseCosts:
     """A case's costs, run by run. A resource's is worked out again only when its curves have changed."""
 
-    def __init__(self, case: Case) -> None:
-        plain = case.without_markups or case
+    def __init__(self, case: Case, unedited: Case | None = None) -> None:
+        """The offers that tell of cost are those of `unedited`, or else the case's own without their mark-ups."""
+        plain = unedited or case.without_markups or case
         self._offers, self._reserves = submitted_offers(plain), ReserveCosts(plain)
-        self._marked_up = set(case.offers.resource[case.offers.price.to_numpy() != plain.offers.price.to_numpy()])
+        made = self._offers if case.offers.equals(plain.offers) else submitted_offers(case)
+        self._marked_up = {name for name in {*made, *self._offers} if made.get(name) != self._offers.get(name)}
         self._known: dict[int, tuple[ResourceCurves, Cost]] = {}
         self._stored_values: dict[int, float] = {}
         """Each stays as it first was, so that a cycle which ends where it began costs only its O&M."""
@@ -99,7 +101,7 @@ class CaseCosts:
             return curves
         inputs = CurveInputs(
             resource=resource,
-            offers=offers_in_force(self._offers[resource.resource], conditions.time, resource.qse),
+            offers=offers_in_force(self._offers.get(resource.resource, []), conditions.time, resource.qse),
             heat_rates=tuple(curves.heat_rates.points) if curves.heat_rates else (),
             fip=conditions.fip,
             fop=conditions.fop,

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -108,9 +107,9 @@ def _changed_tables(case: Case, tables: Tables, key: str, value: Any) -> Tables:
 
 
 def _number(value: Any, remedy: str = "Give a number.") -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+    if isinstance(value, bool) or not isinstance(value, int | float) or value != value:
         raise InputError(Problem(f"it cannot be {quoted(value)}", remedy))
-    if not abs(value) < input_limits.MAGNITUDE:
+    if abs(value) >= input_limits.MAGNITUDE:
         raise InputError(
             Problem(f"{quoted(value)} is too large", f"Give a number under {input_limits.MAGNITUDE:,.0f}.")
         )

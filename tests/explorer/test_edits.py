@@ -73,9 +73,11 @@ def test_reserves_follow_and_their_demand_can_be_dragged(explorer):
     (card,) = state["board"]
     assert (card["figure"][1], card["change"], prices(state)) == ("$30.00", 10, {"ERCOT": 50})
     assert state["map"]["resources"]["reserve_mw"] == [40, 0]
-    assert account(state, "money")["Paid for reserves"] == ("1,200", "+400")
+    assert account(state, "money")["of which for reserves"] == ("1,200", "+400")
     # 80 + 10 MW fit in unit 1.
-    state = explorer.state(state["address"], edits={control(state, "Demand")["key"]: "10"})
+    demand = control(state, "Demand")
+    state = explorer.state(state["address"], edits={demand["key"]: "10", demand["also"]: "10"})
+    assert not any("Less than the plan" in finding for finding in state["findings"])
     assert (state["board"][0]["figure"][1], prices(state)) == ("$10.00", {"ERCOT": 30})
 
 
@@ -117,7 +119,54 @@ def test_a_slider_shows_what_it_was_set_to_under_a_scale(explorer):
     state = explorer.state("case=three_bus&show=constraint:B_C&limit.B_C=100&limit_scale=1.5")
     assert (control(state, "Limit")["value"], control(state, "Limit")["start"]) == (150, None)
     state = explorer.state(state["address"], edits={"limit.B_C": "120"})
-    assert control(explorer.state(state["address"], edits={"limit_scale": "1.2"}), "Limit")["value"] == 120
+    assert control(state, "Limit")["value"] == 120
+    # From 1.5 to 1.2, every limit loses a fifth.
+    assert control(explorer.state(state["address"], edits={"limit_scale": "1.2"}), "Limit")["value"] == 96
+
+
+@pytest.mark.parametrize(("scale", "load_mw"), [("1.5", 300), (None, 200)])
+def test_a_scale_moves_a_load_that_was_set_after_it(explorer, scale, load_mw):
+    state = explorer.state("case=three_bus&show=bus:C&load_scale=1.25&loads.C.mw=250", edits={"load_scale": scale})
+    assert control(state, "Load")["value"] == load_mw
+
+
+def test_who_pays_adds_up_with_reserves(explorer):
+    money = {label: now for label, (now, _) in account(explorer.state("lesson=storage"), "money").items()}
+    # 16 MW offered at $5 and 4 at $29, all paid $29.
+    assert (money.pop("of which for reserves"), money["Reserve cost"]) == ("580", "196")
+    paid, *parts = (float(text.replace(",", "")) for text in money.values())
+    assert paid == sum(parts)
+
+
+@pytest.mark.parametrize(
+    ("address", "points", "profit"),
+    [
+        # Gas still makes 240 MW, which cost it $30.
+        ("case=three_bus", [[0, 35], [400, 35]], "1,200"),
+        ("case=three_bus&offers.GAS.markup=5", [[0, 35], [400, 36]], "1,344"),
+        ("case=three_bus&offers.GAS.points=[[0,1],[9,1]]", [[0, 35], [100, 35], [400, 35]], "1,200"),
+        # With coal out it makes all 600 MW, and $30 holds past the 400 that it first offered.
+        (
+            "case=three_bus&resources.COAL.status=OUT&resources.GAS.hsl_mw=700&limit.B_C=999&loads.C.mw=600",
+            [[0, 35], [700, 35]],
+            "3,000",
+        ),
+    ],
+)
+def test_raising_an_offer_raises_profit_and_not_cost(explorer, address, points, profit):
+    state = explorer.state(address, offer={"resource": "GAS", "points": points})
+    assert account(state, "owners")["GAS"] == (profit, f"+{profit}")
+
+
+def test_rules_may_name_a_method_as_in_set(explorer):
+    state = explorer.state("case=load_pocket", edits={"rules": "none"})
+    assert (state["edits"], prices(state)["CITY"]) == ([["mitigation", "none"]], 700)
+    assert explorer.state("case=load_pocket&rules=none") == state
+
+
+def test_a_control_says_when_it_sets_every_run(explorer):
+    assert control(explorer.state("case=battery&show=resource:BASE"), "High")["label"].endswith("in every run, MW")
+    assert control(explorer.state("case=three_bus&show=resource:GAS"), "High")["label"] == "High limit (HSL), MW"
 
 
 def test_a_merger_under_other_rules_agrees_with_compare(explorer):
@@ -152,7 +201,8 @@ def test_the_command_shown_gives_the_same_price(explorer, cli):
         ({"edits": {"limit.B_C": "-5"}}, "limit.B_C: it cannot be '-5'. Give a number above zero."),
         ({"edits": {"limit.BC": "5"}}, "limit.B_C"),
         ({"edits": {"loads.C.mw": "lots"}}, "'lots'"),
-        ({"edits": {"loads.C.mw": "nan"}}, "loads.C.mw"),
+        ({"edits": {"loads.C.mw": "nan"}}, "loads.C.mw: it cannot be 'nan'"),
+        ({"edits": {"limit.B_C": "1e12"}}, "is too large"),
         ({"edits": {"resources.GAS.lsl_mw": "500"}}, "LSL 500 is above HSL 400"),
         (
             {"edits": {"offers.GAS.markup": "9000"}},

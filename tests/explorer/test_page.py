@@ -178,3 +178,21 @@ def test_names_stay_text_on_a_phone_and_a_bad_address_opens_without_its_edits(br
         assert NAMES["PEAKER_2"] in page.inner_text("#figure .keys")
         assert page.locator("body img, b b, .keys b, #panel p b").count() == 0
         assert MARKUP in page.title()
+        assert page.locator("#ledger").bounding_box()["y"] < page.locator("#explanation").bounding_box()["y"]
+
+
+def test_a_bad_run_keeps_the_case_and_its_edits_and_keys_work_in_a_number_box(browser, origin):
+    with opened(browser, origin, "?case=two_units&run=03:00&show=service:rrs&fip=5") as page:
+        assert page.url.endswith("?case=two_units&show=service:rrs&fip=5")
+        box, keys = page.get_by_role("spinbutton", name="Demand for rrs"), page.keyboard
+        box.fill("30")
+        keys.press("Enter")
+        expect(page.locator("#explanation")).to_contain_text("30.00 MW are awarded, against a plan of 30.00")
+        keys.press("Control+z")
+        settled(page)
+        assert (box.input_value(), page.url.endswith("fip=5")) == ("40", True)
+        keys.type("7")
+        keys.press("Escape")
+        assert box.input_value() == "40"
+        keys.press("Escape")
+        expect(page.locator("#subject h2")).to_have_text("The whole market")

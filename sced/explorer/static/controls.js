@@ -1,7 +1,7 @@
 // Sliders, switches and choices. Each sets the key that the server gave it.
 
 import { h, select } from "./dom.js";
-import { edit, endSlide, market, slide } from "./market.js";
+import { change, edit, endSlide, market, slide } from "./market.js";
 
 export function errorAt(place) {
   if (!market.error || market.error.place !== place) return null;
@@ -11,7 +11,10 @@ export function errorAt(place) {
 export const errorLines = () => market.error.lines.map((line) => h("p", {}, line));
 
 // A value that is back where it started is no edit.
-const asEdit = (control, text) => (text === "" || Number(text) === control.start ? null : text);
+function asEdits({ key, also = key, start }, text) {
+  const value = text === "" || Number(text) === start ? null : text;
+  return { [key]: value, [also]: value };
+}
 
 export function range(control, place = control.key) {
   const { key, label, min, max, step } = control;
@@ -21,7 +24,7 @@ export function range(control, place = control.key) {
     "aria-label": label,
     ...{ min, max, step },
     value: control.value ?? max,
-    oninput: (event) => slide(key, asEdit(control, event.target.value), place),
+    oninput: (event) => slide(asEdits(control, event.target.value), place),
     onchange: endSlide,
   });
 }
@@ -33,7 +36,7 @@ function slider(control) {
     placeholder: "none",
     "aria-label": control.label,
     value: control.value ?? "",
-    onchange: (event) => edit(control.key, asEdit(control, event.target.value && String(event.target.valueAsNumber))),
+    onchange: ({ target }) => change(control.key, { edits: asEdits(control, target.value && String(target.valueAsNumber)) }),
   });
   return h("div", { class: "slider" }, h("span", {}, control.label), range(control), typed);
 }

@@ -21,8 +21,18 @@ market.redraw = () => {
 };
 
 addEventListener("popstate", openAddress);
+
+// While a number is half typed, the keys are about that number.
+let beforeTyping = null;
+addEventListener("beforeinput", ({ target }) => target.type === "number" && (beforeTyping ??= target.value));
+for (const done of ["change", "focusout"]) addEventListener(done, () => (beforeTyping = null));
+
 addEventListener("keydown", (event) => {
-  if (!market.state || event.target.matches("input[type=number], input[type=search], input:not([type])")) return;
+  if (!market.state || event.target.matches("input[type=search], input:not([type])")) return;
+  if (beforeTyping !== null) {
+    if (event.key === "Escape") [event.target.value, beforeTyping] = [beforeTyping, null];
+    return;
+  }
   if (event.key === "z" && (event.ctrlKey || event.metaKey)) undo();
   else if (event.key === "Escape") show("");
   else if (event.key === "/") byId("find").focus();

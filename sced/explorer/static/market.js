@@ -78,7 +78,7 @@ async function explain() {
 
 export const change = (place, gesture) => enqueue({ place, gesture });
 export const edit = (key, text, place = key) => change(place, { edits: { [key]: text } });
-export const slide = (key, text, place) => enqueue({ place, sliding: true, gesture: { edits: { [key]: text } } });
+export const slide = (edits, place) => enqueue({ place, sliding: true, gesture: { edits } });
 export const endSlide = () => enqueue({ run: () => (stroke = null) });
 export const view = (parts, sliding = false) => enqueue({ place: "view", sliding, gesture: { view: parts } });
 export const show = (subject) => enqueue({ place: "finder", gesture: { view: { show: subject } } });
@@ -97,16 +97,18 @@ export function undo() {
   });
 }
 
-// An address that fails is tried without its edits, and then the first case is opened. Its error stays in view.
+// An address that fails is tried without its run, its edits, and both. Only then is the first case opened. Its error stays in view.
 export function openAddress() {
   const address = location.search;
   const fallBack = (...gestures) => async () => {
     const lines = market.error.lines;
     if (!gestures.length) return;
     await carryOut({ opens: "same", past: [], gesture: gestures[0], otherwise: fallBack(...gestures.slice(1)) });
-    market.error = { lines: ["The address could not be opened, so its edits are not made.", ...lines] };
+    market.error = { lines: ["The address could not be opened as it is, so part of it is left out.", ...lines] };
   };
-  const otherwise = fallBack({ address, restore: [] }, { address: "" }, { address: "case=three_bus" });
+  const view = { run: "", earlier: "", against: "" };
+  const lesser = [{ address, view }, { address, restore: [] }, { address, restore: [], view: { ...view, lesson: "" } }];
+  const otherwise = fallBack(...lesser, { address: "" }, { address: "case=three_bus" });
   enqueue({ opens: "same", past: history.state?.past ?? [], gesture: { address }, otherwise });
 }
 

@@ -4,6 +4,7 @@ import { camera } from "./camera.js";
 
 const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 const CARD_DISTANCES = [1, 2.5, 4]; // on a crowded map a card may stand back from its bus
+const CLEARLY_NEARER = 1.7;
 
 function overlap(a, b) {
   const across = Math.min(a.x + a.width, b.x + b.width) - Math.max(a.x, b.x);
@@ -31,6 +32,25 @@ function candidates({ anchor: [x, y], onAnchor }, gap, width, height) {
   });
 }
 
+const distance = (box, [x, y]) =>
+  Math.hypot(Math.max(box.x - x, x - box.x - box.width, 0), Math.max(box.y - y, y - box.y - box.height, 0));
+
+// How much nearer than it should be the other buses are to a tag, which could then be taken for theirs.
+function doubt(box, { anchor, style }, { buses, close }) {
+  if (style !== "tag" || !close) return 0;
+  const clear = CLEARLY_NEARER * distance(box, anchor);
+  return buses.reduce((sum, bus) => sum + (bus === anchor ? 0 : Math.max(clear - distance(box, bus), 0) ** 2), 0);
+}
+
+// A tag that must stand among other buses has an arrow, on the side of its own.
+function pointAt([x, y], element, box, wanted) {
+  const across = x < box.x ? 0 : x > box.x + box.width ? 2 : 1;
+  const down = y < box.y ? 0 : y > box.y + box.height ? 2 : 1;
+  element.dataset.points = wanted ? "↖↑↗← →↙↓↘"[3 * down + across] : "";
+  element.style.setProperty("--arrow-x", `${[-3, x - box.x, box.width + 3][across]}px`);
+  element.style.setProperty("--arrow-y", `${[-3, y - box.y, box.height + 3][down]}px`);
+}
+
 // Points along the lines that a label should not hide.
 function alongMarkedLines({ map, lines, cards }, { step }) {
   const marked = cards ? [] : [...map.lines.binding[step], ...map.lines.outaged[step]].map((line) => lines[line]);
@@ -45,12 +65,13 @@ export function place(labels, elements, scene, look) {
   labels.forEach((label, at) => {
     const gaps = label.style === "card" && !scene.cards ? CARD_DISTANCES.map((times) => times * label.gap) : [label.gap];
     const options = gaps.flatMap((gap) => candidates(label, gap, ...sizes[at]));
-    const covered = options.map((box) => taken.reduce((sum, other) => sum + overlap(box, other), 0));
+    const covered = options.map((box) => taken.reduce((sum, other) => sum + overlap(box, other), doubt(box, label, scene)));
     const least = Math.min(...covered);
     const box = options[covered.indexOf(least)];
     const shown = label.needed || least < 1;
     const flag = elements[at].querySelector(".flag")?.offsetHeight ?? 0;
     if (shown) taken.push({ ...box, y: box.y - flag, height: box.height + flag });
+    pointAt(label.anchor, elements[at], box, doubt(box, label, scene) >= 1);
     Object.assign(elements[at].style, { left: `${box.x}px`, top: `${box.y}px`, visibility: shown ? "" : "hidden" });
   });
 }
