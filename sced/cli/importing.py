@@ -8,7 +8,7 @@ import typer
 
 from sced.basics.errors import Notice
 from sced.basics.plain import printable
-from sced.cli.common import JsonOption, ReportOption, RulesOption, show_notices, write_page
+from sced.cli.common import JsonOption, ReportOption, show_notices, write_page
 
 if TYPE_CHECKING:
     from sced.model.case import Case
@@ -117,7 +117,10 @@ def study(
 @app.command()
 def replay(
     files: ErcotFiles,
-    rules: RulesOption = None,
+    rules: Annotated[
+        str | None,
+        typer.Option(metavar="NAME|FILE", help="A rule set or rule file. Mitigation stays as ERCOT published it."),
+    ] = None,
     day: DayOption = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the comparison's tables here.")] = None,
     report: ReportOption = None,

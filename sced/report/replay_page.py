@@ -38,8 +38,10 @@ def replay_parts(replay: Replay) -> dict[Section, object]:
 
 def _table(table: pd.DataFrame, headers: dict[str, str] | None) -> object:
     content = table_content(table, headers)
-    named = zip(headers or table, content["decimals"], strict=True)
-    return content | {"decimals": [replay_text.FIT_DECIMALS.get(name, usual) for name, usual in named]}
+    for at, name in enumerate(headers or table):
+        if decimals := replay_text.FIT_DECIMALS.get(name):
+            content["decimals"][at], content["columns"][at] = decimals, values(table[name], decimals)
+    return content
 
 
 def _lambda_figure(runs: pd.DataFrame) -> Figure:

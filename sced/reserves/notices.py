@@ -62,6 +62,6 @@ def scale_notices(figures: str, capacity_mw: float, rules: Rules) -> list[Notice
     suited_mw = rules.reserve_scale_capacity_mw * rules.reserve_scale
     message = (
         f"{figures} suit a fleet of {suited_mw:,.0f} MW, and this one is far smaller. "
-        f"Use --set reserve_scale={fitting:.1g}, or set that in a rule file"
+        f"Use --set reserve_scale={fitting:.1g} if the command has --set, or else a rule file with that"
     )
     return [Notice("default", "reserve_scale", message)]

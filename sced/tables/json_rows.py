@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from sced.basics.errors import InputError, Problem
-from sced.tables.sheet import Sheet
+from sced.tables.sheet import Page, Sheet
 
 _WRAPPERS = ("response", "data", "observations")
 
@@ -29,9 +29,10 @@ def json_rows(text: str, source: str) -> Sheet:
     else:
         rows = []
     sheet.rows = [(number, ["" if cell is None else str(cell) for cell in row]) for number, row in enumerate(rows)]
-    if isinstance(meta := about.get("_meta"), dict) and meta.get("totalPages", 1) not in (0, 1):
-        message = f"this is page {meta.get('currentPage')} of {meta['totalPages']}. Keep all pages in one folder or zip"
-        sheet.note_once("page", message)
+    if isinstance(meta := about.get("_meta"), dict):
+        number, pages = (str(meta.get(name))[:9] for name in ("currentPage", "totalPages"))
+        if pages.isdecimal() and int(pages) > 1:
+            sheet.page = Page(int(number) if number.isdecimal() else 1, int(pages), str(meta.get("totalRecords")))
     return sheet
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from sced.basics.errors import Findings, InputError, Problem
 from sced.tables.containers import Contents
 from sced.tables.layout import FoundTable, known_columns
+from sced.tables.pages import Pages
 from sced.tables.reader import NO_TABLE
 from sced.tables.schema import Schema
 
@@ -46,6 +47,7 @@ def read_reports(
     places, found = [Contents(path) for path in ([paths] if isinstance(paths, Path) else paths)], False
     every_column = Schema("reports", tuple(column for report in reports for column in report.schema.columns))
     nearest: tuple[list[Problem], FoundTable] | None = None
+    pages = Pages()
     for contents, table in ((place, table) for place in places for table in place.tables()):
         headers = table.headers(every_column)
         lacks = [report.lacking(headers, table.source) for report in reports]
@@ -54,6 +56,7 @@ def read_reports(
             nearest = nearest if nearest and len(nearest[0]) <= len(lacks[0]) else (lacks[0], table)
             continue
         found, report = True, reports[lacks.index([])]
+        pages.add(table, headers)
         for part in table.batches(report.schema, findings):
             yield report, part
     if not found:
@@ -62,5 +65,6 @@ def read_reports(
         # A file that is empty or damaged has a truer cause to give than its missing columns.
         next(nearest[1].batches(reports[0].schema, findings))
         raise InputError(*nearest[0])
+    findings.notices += pages.notices()
     for contents in places:
         contents.report_left_out(findings)

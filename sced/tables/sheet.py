@@ -22,6 +22,14 @@ class Merge(NamedTuple):
     columns: range
 
 
+class Page(NamedTuple):
+    """One of the `pages` of a web service's answer, which has this many `records` in all."""
+
+    number: int
+    pages: int
+    records: str
+
+
 @dataclass
 class Sheet:
     """Rows of text. Its faults wait in `findings` until it is read, so that a sheet that is not wanted does no harm."""
@@ -30,6 +38,7 @@ class Sheet:
     source: str
     rows: list[Row] = field(default_factory=list)
     findings: Findings = field(default_factory=Findings)
+    page: Page | None = None
 
     def headers(self, schema: Schema) -> list[str]:
         try:
@@ -40,6 +49,9 @@ class Sheet:
     def batches(self, schema: Schema, findings: Findings) -> Iterator[pd.DataFrame]:
         self.findings.raise_problems()
         findings.notices += self.findings.notices
+        if self.page:
+            message = f"this is only page {self.page.number} of {self.page.pages}"
+            findings.notices.append(Notice("page", self.source, message))
         yield tabulate(*find_header(self.rows, self.source, schema), self.source)
 
     def note_once(self, kind: str, message: str) -> None:

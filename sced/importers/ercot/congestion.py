@@ -8,7 +8,7 @@ import pandas as pd
 from sced.basics.errors import Findings, Notice
 from sced.importers.ercot.day import Day
 from sced.importers.ercot.fits import LEFT_OUT, fitted_factors
-from sced.importers.ercot.nodes import REFERENCE_BUS, resource_buses
+from sced.importers.ercot.nodes import REFERENCE_BUS, resource_buses, some_of
 from sced.importers.ercot.published import latest
 from sced.importers.ercot.run_reports import CONSTRAINT_KEY
 from sced.importers.ercot.twins import with_twins_joined
@@ -17,7 +17,6 @@ from sced.model.given_constraints import constraint_label
 _SAME_FACTOR = 1e-5
 _ROUNDING_MW = 0.1
 _SAME_PRICE = 0.025
-_NAMES_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ def congestion_of(day: Day) -> Congestion:
     active = day.constraints[day.constraints.interval.isin(day.runs)]
     given = _of_active_constraints(day.shift_factors, active, findings)
     places = {*given.place.unique(), *day.lmps.node.unique()} if len(active) else set()
-    bus = resource_buses(resources, day.nodes, places)
+    bus, guesses = resource_buses(resources, day.nodes, places)
     given = _at_buses(given, bus, findings)
     if day.lmps.interval.isin(day.lambdas.interval).any():
         day = replace(day, constraints=with_twins_joined(day.constraints, given, day.runs, findings))
@@ -48,7 +47,7 @@ def congestion_of(day: Day) -> Congestion:
     if modelled.empty:
         bus[:] = REFERENCE_BUS
     else:
-        findings.notices += _unplaced(day.rows, bus)
+        findings.notices += guesses + _unplaced(day.rows, bus)
     findings.notices += _left_out(fits) + _unexplained_congestion(day, active)
     return Congestion(
         bus=bus,
@@ -65,16 +64,31 @@ def _of_active_constraints(given: pd.DataFrame, active: pd.DataFrame, findings: 
     standing = given[given.interval.isna()].merge(active[CONSTRAINT_KEY].drop_duplicates())
     timed = given.rename(columns={"constraint": "element"}).merge(active[["interval", "element", *CONSTRAINT_KEY]])
     matched = pd.concat([standing, timed.drop(columns="element")], ignore_index=True)
-    if len(given) and len(active) and matched.empty:
-        message = "none has the constraint, the contingency and the time of a row of the binding constraints report"
+    # A factor with a time may be under ERCOT's own name for a constraint that we name by its direction.
+    used = [*_labels(matched), *_labels(timed.assign(constraint=timed.element))]
+    if len(active) and (unused := sorted({*_labels(given)} - {*used})):
+        message = (
+            "not used, as no row of the binding constraints report has their constraint, contingency and time: "
+            f"{some_of(unused)}"
+        )
+        if lacking := sorted({*_labels(active)} - {*used}):
+            message += f". None are given for the report's {some_of(lacking)}"
         findings.notices.append(Notice("ignored", "shift factors", message))
     return matched
 
 
+def _labels(rows: pd.DataFrame) -> list[str]:
+    return [constraint_label(*name) for name in rows[CONSTRAINT_KEY].drop_duplicates().to_numpy()]
+
+
 def _at_buses(given: pd.DataFrame, bus: pd.Series, findings: Findings) -> pd.DataFrame:
     """A factor given for a resource is its bus's. Every constraint gets a standing set: by default, its first."""
-    given = given.assign(bus=given.place.map(bus).fillna(given.place)).drop(columns="place")
-    given = given[given.bus.isin(bus) & (given.bus != REFERENCE_BUS)]
+    given = given.assign(bus=given.place.map(bus).fillna(given.place))
+    placed = given.bus.isin(bus) & (given.bus != REFERENCE_BUS)
+    if unused := sorted({*given.place[~placed].unique()} - {REFERENCE_BUS}):
+        message = f"not used, as no resource of the disclosure has this name or is at this node: {some_of(unused)}"
+        findings.notices.append(Notice("ignored", "shift factors", message))
+    given = given[placed].drop(columns="place")
     if given.empty:
         return given
     given = latest(given, [*CONSTRAINT_KEY, "interval", "bus"], "shift factors", findings)
@@ -119,7 +133,7 @@ def _unplaced(rows: pd.DataFrame, bus: pd.Series) -> list[Notice]:
         return []
     message = (
         f"{len(names):,} that ERCOT dispatched have no node with prices or shift factors, so they load no constraint "
-        f"and are paid lambda. The largest: {', '.join(names[:_NAMES_LISTED])}. Add a table headed resource and node"
+        f"and are paid lambda. The largest: {some_of(names)}. Add a table headed resource and node"
     )
     return [Notice("import", "resources", message)]
 

@@ -63,6 +63,8 @@ def read_day(paths: Paths, day: date | str | None = None) -> Day:
     runs = pd.DatetimeIndex(rows.interval.unique()).sort_values()
     lmps = on_runs(latest(tables[run_reports.LMPS], ["interval", "node"], "nodal prices", findings), runs)
     priced = runs.union(pd.DatetimeIndex(lmps.interval.unique()))
+    plan = hourly_reports.last_posted(tables[hourly_reports.PLAN])
+    demand = hourly_reports.last_posted(tables[hourly_reports.DEMAND_CURVES])
     return Day(
         name=(places[0] if len(places) == 1 else places[0].parent).resolve().stem,
         runs=runs,
@@ -70,8 +72,8 @@ def read_day(paths: Paths, day: date | str | None = None) -> Day:
         curves=curves,
         reserve_offers=on_runs(tables[RESERVE_OFFERS], runs),
         offer_store=offer_store,
-        plan=latest(tables[hourly_reports.PLAN], ["hour", "service"], "plan", findings),
-        demand_curves=hourly_reports.latest_curves(tables[hourly_reports.DEMAND_CURVES], findings),
+        plan=latest(plan, ["hour", "service"], "plan", findings),
+        demand_curves=hourly_reports.latest_curves(demand, findings),
         constraints=on_runs(run_reports.by_direction(tables[run_reports.CONSTRAINTS]), priced),
         lambdas=on_runs(latest(tables[run_reports.LAMBDA], ["interval"], "system lambda", findings), priced),
         lmps=lmps,

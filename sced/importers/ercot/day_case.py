@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sced.basics.errors import Notice
+from sced.basics.errors import Findings, Notice
 from sced.basics.money import dollars
 from sced.importers.ercot.congestion import congestion_of
 from sced.importers.ercot.day import Day, Paths, read_day
@@ -15,7 +15,9 @@ from sced.importers.ercot.disclosure import CHARGE
 from sced.importers.ercot.inventory import inventory, missing_notices
 from sced.importers.ercot.mitigation import revealed_limits
 from sced.importers.ercot.nodes import REFERENCE_BUS
+from sced.importers.ercot.reserve_gaps import held_in_scarcity, missing_services
 from sced.importers.ercot.reserves import efficiencies_percent, reserve_tables, with_awards_held
+from sced.importers.ercot.shortfall import demand
 from sced.io.rule_files import load_rules
 from sced.model.case import Case
 from sced.model.rules import Rules
@@ -41,7 +43,7 @@ class ImportedDay:
 
 
 def import_ercot(path: Paths, *, fip: float | None = None, day: date | str | None = None) -> Case:
-    """Read one run or whole days of ERCOT's reports. Demand is the sum of ERCOT's base points.
+    """Read one run or whole days of ERCOT's reports. Demand is ERCOT's base points and its shortfall.
 
     Args:
         path: a file, zip or folder, or a list of them. It must hold the 60-day SCED disclosure.
@@ -61,15 +63,22 @@ def imported(day: Day, fip: float | None, hold_awards: bool = False) -> Imported
     rules, congestion, reports = load_rules(rule_set_of(day)), congestion_of(day), inventory(day)
     reserves = reserve_tables(day, rules) if day.co_optimised and not hold_awards else {}
     resources = _resources(day, congestion.bus, rules)
-    telemetry = _telemetry(day, resources, reserves.get("reserve_plan"), rules)
+    findings, limits = Findings(), revealed_limits(day)
+    telemetry = _telemetry(day, resources, reserves.get("reserve_plan"), rules, findings)
+    if day.runs[0].date() == day.runs[-1].date():
+        resources = resources.join(limits)
+    else:
+        telemetry = telemetry.join(limits)
     one_run = len(day.runs) == 1
     if one_run:
         resources = resources.drop(columns=["status", "lsl_mw", "hsl_mw"]).merge(telemetry.drop(columns="interval"))
-    loads = day.rows.groupby("interval", as_index=False).base_point_mw.sum().rename(columns={"base_point_mw": "mw"})
     offers, swcap = _offers(day, one_run), _swcap(day, rules)
+    loads = demand(day, rules.model_copy(update={"swcap": swcap}), findings)
     notices = [
         *day.notices,
-        *_assumptions(day, resources, fip),
+        *_assumptions(day, limits, fip, swcap),
+        *findings.notices,
+        *missing_services(day),
         *missing_notices(reports, len(day.runs)),
         *congestion.notices,
     ]
@@ -95,16 +104,17 @@ def imported(day: Day, fip: float | None, hold_awards: bool = False) -> Imported
 def _resources(day: Day, bus: pd.Series, rules: Rules) -> pd.DataFrame:
     """A resource stands as OUT, and is in service only in the runs that list it."""
     first = day.rows.drop_duplicates("resource")
-    table = first[["resource", "qse", "category", "lsl_mw", "hsl_mw"]].assign(
+    return first[["resource", "qse", "category", "lsl_mw", "hsl_mw"]].assign(
         bus=first.resource.map(bus),
         owner=first.dme,
         status="OUT",
         efficiency_percent=first.resource.map(efficiencies_percent(day.rows, rules)),
     )
-    return table.join(revealed_limits(day), on="resource")
 
 
-def _telemetry(day: Day, resources: pd.DataFrame, plan: pd.DataFrame | None, rules: Rules) -> pd.DataFrame:
+def _telemetry(
+    day: Day, resources: pd.DataFrame, plan: pd.DataFrame | None, rules: Rules, findings: Findings
+) -> pd.DataFrame:
     """In a run without a plan, ERCOT's awards are held."""
     rows = day.rows[["interval", "resource", *_TELEMETRY, *(() if plan is None else CAPABILITIES)]]
     if not day.co_optimised:
@@ -113,6 +123,7 @@ def _telemetry(day: Day, resources: pd.DataFrame, plan: pd.DataFrame | None, rul
     if held.empty:
         return rows
     held = with_awards_held(held, held.resource.map(resources.set_index("resource").efficiency_percent) / 100, rules)
+    findings.notices += held_in_scarcity(day, held)
     return rows.assign(**{name: held[name].reindex(rows.index).fillna(rows[name]) for name in ("ldl_mw", "hdl_mw")})
 
 
@@ -132,12 +143,18 @@ def _capped_at_swcap(tables: list[pd.DataFrame], swcap: float) -> list[Notice]:
     return [Notice("import", name, message) for name in names[:1]]
 
 
-def _assumptions(day: Day, resources: pd.DataFrame, fip: float | None) -> list[Notice]:
+def _assumptions(day: Day, limits: pd.DataFrame, fip: float | None, swcap: float) -> list[Notice]:
     """What stands in for the figures that ERCOT does not publish."""
     messages = [f"the file has no fuel price, so FIP is set to {_FIP:.2f}"] if fip is None else []
-    if day.constraints.interval.isin(day.runs).any() or resources.mitigated_offer_cap.count():
-        revealed = resources.mitigated_offer_cap.count()
-        generic = (resources.mitigated_offer_cap.isna() & ~resources.category.str.endswith(("load", "storage"))).sum()
+    if day.runs[0].date() != day.runs[-1].date():
+        messages.append(
+            f"its days share one FIP and one SWCAP, {dollars(swcap)}. If they differed, take each day with --day. "
+            "The caps and floors that each day reveals are in telemetry"
+        )
+    revealed = day.rows.resource[limits.mitigated_offer_cap.notna()].nunique()
+    if day.constraints.interval.isin(day.runs).any() or revealed:
+        generic = day.rows.resource[~day.rows.category.str.endswith(("load", "storage"))]
+        generic = generic[limits.mitigated_offer_cap.isna().groupby(day.rows.resource).transform("all")].nunique()
         messages.append(
             f"heat rates are not public. Step-2 curves reveal the Mitigated Offer Cap of {revealed:,} resources, "
             f"which is their mitigated_offer_cap. The other {generic:,} generators get the generic cap, from FIP"

@@ -44,7 +44,7 @@ def fitted_factors(
         estimated = pd.concat([estimated, *map(factor_rows, means)]).round({"shift_factor": _DECIMALS})
         factors = pd.concat([given, estimated], ignore_index=True)
     fits["price_error"] = price_errors(shadow_prices.to_numpy() > 0, congestion.to_numpy())
-    fits = _for_the_day(fits, active, given_names, priced=len(shadow_prices) > 0)
+    fits = _for_the_day(fits, active, given_names, _why_unseen(day, buses, len(shadow_prices)))
     for mean in means:
         fits.loc[pd.MultiIndex.from_frame(fits[CONSTRAINT_KEY]).isin(mean.members), "source"] = IN_A_MEAN
     findings.notices += [*map(_standing_in, means), *_poor_fits(fits)]
@@ -97,12 +97,22 @@ def _doubts(found: Estimate, shadow_prices: pd.DataFrame) -> list[str]:
     return reasons
 
 
-def _for_the_day(fits: pd.DataFrame, active: pd.DataFrame, given: pd.MultiIndex, priced: bool) -> pd.DataFrame:
+def _why_unseen(day: Day, buses: list[str], runs_fitted: int) -> str:
+    """Why a constraint that is in no fitted run has no shift factors."""
+    if runs_fitted:
+        return "it binds in no run that has prices"
+    if day.lmps.empty:
+        return "it has no shift factors, nor prices to estimate them"
+    if not buses:
+        return "no node map puts a resource at a node that has prices"
+    return "it binds in no run that has both nodal prices and an uncapped lambda"
+
+
+def _for_the_day(fits: pd.DataFrame, active: pd.DataFrame, given: pd.MultiIndex, unseen: str) -> pd.DataFrame:
     """The day's constraints, those with the largest shadow prices first."""
     table = active.assign(binds=active.shadow_price > 0).groupby(CONSTRAINT_KEY)
     table = table.agg(runs_binding=("binds", "sum"), highest_shadow_price=("shadow_price", "max"))
     table = table.assign(**fits.reindex(table.index))
-    unseen = "it binds in no run that has prices" if priced else "it has no shift factors, nor prices to estimate them"
     reason = table.reason.fillna(unseen).mask(table.index.isin(given), "")
     table = table.assign(
         source=np.select([table.index.isin(given), reason == ""], [GIVEN, ESTIMATED], LEFT_OUT),

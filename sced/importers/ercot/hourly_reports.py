@@ -13,6 +13,7 @@ _HOURLY = (
     Column("delivery_date", "date", required=True),
     Column("hour_ending", "text", required=True),
     Column("quantity", required=True, minimum=0),
+    Column("posted_datetime", "text", aliases=("publish_time", "publish_time_utc")),
     REPEATED_HOUR,
 )
 _MARKS = (("delivery_date",), ("hour_ending",), ("quantity",), ("service",))
@@ -45,11 +46,12 @@ DEMAND_CURVES = Report(
 
 
 def plan_rows(text: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    return _hourly_rows(text, PLAN, findings)[["hour", "service", "mw"]]
+    return _hourly_rows(text, PLAN, findings)[["hour", "service", "mw", "posted"]]
 
 
 def demand_rows(text: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    return _hourly_rows(text, DEMAND_CURVES, findings)[["hour", "service", "demand_curve_point", "mw", "price"]]
+    rows = _hourly_rows(text, DEMAND_CURVES, findings)
+    return rows[["hour", "service", "demand_curve_point", "mw", "price", "posted"]]
 
 
 def _hourly_rows(text: pd.DataFrame, report: Report, findings: Findings) -> pd.DataFrame:
@@ -58,7 +60,14 @@ def _hourly_rows(text: pd.DataFrame, report: Report, findings: Findings) -> pd.D
     findings.raise_problems()
     start = table.delivery_date + pd.to_timedelta(hours_ending(table, findings) - 1, "h")
     hour = flagged_times(table.assign(hour_ending=start.astype(str)), "hour_ending", findings)
-    return table.assign(hour=hour, service=services(table, "service", findings), mw=table.quantity)
+    posted = pd.to_datetime(table.posted_datetime, errors="coerce", format="mixed", utc=True).dt.as_unit("us")
+    return table.assign(hour=hour, service=services(table, "service", findings), mw=table.quantity, posted=posted)
+
+
+def last_posted(hourly: pd.DataFrame) -> pd.DataFrame:
+    """Without the rows that a later posting replaces. Only some layouts say when they were posted."""
+    replaced = hourly.posted < hourly.groupby(["hour", "service"]).posted.transform("max")
+    return hourly[~replaced].drop(columns="posted")
 
 
 def latest_curves(demand: pd.DataFrame, findings: Findings) -> pd.DataFrame:

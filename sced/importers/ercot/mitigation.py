@@ -24,15 +24,16 @@ def curve_ends(day: Day) -> pd.DataFrame:
 
 
 def revealed_limits(day: Day) -> pd.DataFrame:
-    """By resource, its `mitigated_offer_floor` and `mitigated_offer_cap`, or blanks.
+    """For each row, its resource's `mitigated_offer_floor` and `mitigated_offer_cap` on that day, or blanks.
 
     Step 2 caps at the higher of the cap and the Reference LMP, so the day's lowest level is the cap, unless the level
     is never the same twice: then it follows the LMP. The day's highest floor is taken in the same way.
     """
-    ends, resource = curve_ends(day), day.rows.resource
+    ends, key = curve_ends(day), day.rows.groupby(["resource", day.rows.interval.dt.normalize()]).ngroup()
     limits = {}
     for name, tightest in (("floor", "max"), ("cap", "min")):
-        levels = ends[name].groupby(resource)
-        repeats = ((ends[name] - levels.transform(tightest)).abs() < SAME_PRICE / 2).groupby(resource).sum()
-        limits[f"mitigated_offer_{name}"] = levels.agg(tightest).where((repeats > 1) | (levels.count() == 1))
+        levels = ends[name].groupby(key)
+        level = levels.transform(tightest)
+        repeats = ((ends[name] - level).abs() < SAME_PRICE / 2).groupby(key).transform("sum")
+        limits[f"mitigated_offer_{name}"] = level.where((repeats > 1) | (levels.transform("count") == 1))
     return pd.DataFrame(limits)

@@ -18,6 +18,13 @@ from sced.study.replay.clearing import Replayer
 from sced.study.replay.curves import mitigation_table
 from sced.study.replay.scores import CLOSE_MW, scores
 
+_OTHER_RULES = Notice(
+    "replay",
+    "rules",
+    "a replay clears ERCOT's own mitigated curves, so other rules for mitigation or proxy curves change no price in "
+    "it. To see their effect, use `sced import ercot` and `sced compare`",
+)
+
 
 @dataclass(frozen=True)
 class Replay:
@@ -51,6 +58,7 @@ def replay_day(day: Day, rules: RulesLike, fip: float | None, advance: Callable[
     co_optimises = rules_for(Settings(rules=rule_set_of(day)), rules, None).co_optimisation
     made = imported(day, fip, hold_awards=not co_optimises)
     case, rule_set = prepare(made.case(), rules)
+    notices = [*([] if rule_set == rules_for(case.settings, None, None) else [_OTHER_RULES]), *case.notices]
     replayer, cleared = Replayer(day, case, rule_set), []
     for number, (_, rows) in enumerate(day.rows.groupby("interval")):
         cleared.append(replayer.clear(number, rows))
@@ -64,7 +72,7 @@ def replay_day(day: Day, rules: RulesLike, fip: float | None, advance: Callable[
         runs=runs,
         resources=resources,
         rules=rule_set,
-        notices=list(dict.fromkeys([*case.notices, *(notice for run in cleared for notice in run.notices)])),
+        notices=list(dict.fromkeys([*notices, *(notice for run in cleared for notice in run.notices)])),
         scores=scores(runs, resources, prices, awards),
         reserve_prices=prices,
         reserve_awards=awards,

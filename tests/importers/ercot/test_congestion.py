@@ -90,7 +90,7 @@ def test_factors_of_the_wrong_sign_or_name_get_a_notice(tmp_path):
     turned = TRUE_FACTORS.assign(shift_factor=[-0.4, 0.1])
     assert "Check their sign" in said(sced.import_ercot(written(tmp_path, given=turned)))
     case = sced.import_ercot(written(tmp_path, given=TRUE_FACTORS.assign(constraint="LANE")))
-    assert "shift factors: none has the constraint" in said(case)
+    assert "contingency and time: LANE after OUT_1" in said(case)
 
 
 def test_congestion_that_no_report_explains_and_a_unit_with_no_node(tmp_path):

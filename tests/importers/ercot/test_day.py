@@ -86,7 +86,7 @@ def test_several_files_and_zips_give_the_same_case(day, tmp_path):
 )
 def test_each_missing_report_and_its_cost(tmp_path, left_out, cost, prices):
     replay = sced.replay(written(tmp_path, **dict.fromkeys(left_out)))
-    assert cost in said(replay)
+    assert cost in said(replay) and "change no price" not in said(replay)
     assert replay.runs.price.tolist() == near(prices)
     assert replay.reserve_prices.mcpc.tolist() == near([] if "held" in cost else [4] * 4)
 
