@@ -77,10 +77,12 @@ def print_json(value: object) -> None:
 @contextmanager
 def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[int], None]]:
     """Yield a function that advances a bar on standard error, drawn only on a terminal."""
+    if total < 2 or not sys.stderr.isatty():
+        yield lambda _: None
+        return
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    hidden = total < 2 or not sys.stderr.isatty()
     # Workers may report only a day at a time. Rich's default memory of 30 seconds would then give no time left.
-    bar = Progress(*columns, console=Console(stderr=True), transient=True, disable=hidden, speed_estimate_period=86_400)
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, speed_estimate_period=86_400)
     with bar:
         task = bar.add_task(label, total=total, completed=done)
         yield lambda steps: bar.advance(task, steps)

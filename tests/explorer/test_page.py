@@ -29,7 +29,7 @@ def opened(browser, origin, query, width=1280):
     page, faults = browser.new_page(viewport={"width": width, "height": 800}), []
     page.set_default_timeout(60_000)
     page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
     page.on(
         "request", lambda request: request.url.removeprefix("blob:").startswith(origin) or faults.append(request.url)
     )

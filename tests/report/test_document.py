@@ -26,7 +26,7 @@ def opened(browser, file, width=1280):
     """Fails on any console message or request, on a page wider than its window, and on anything cut off."""
     page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
     page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
     page.on("request", lambda request: request.url == file.as_uri() or faults.append(request.url))
     page.goto(file.as_uri())
     page.wait_for_selector("body[data-shown]")
