@@ -65,9 +65,9 @@ def _day_seconds(source: Path, case: object, repeats: int) -> float:
 
 
 def _days(scratch: Path) -> Iterator[tuple[str, ...]]:
-    sample, study = (_day_seconds(scratch / RELEASE, case, 2) for case in ("texas_day", scratch / "study"))
+    sample, study = (_day_seconds(scratch / RELEASE, *day) for day in (("texas_day", 5), (scratch / "study", 2)))
     for label, case, repeats, before in (
-        ("`texas_day`", "texas_day", 2, sample),
+        ("`texas_day`", "texas_day", 5, sample),
         ("The study", scratch / "study", 2, study),
         ("The study with reserves", scratch / "reserves", 1, study),
     ):

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -58,7 +59,7 @@ def two_steps(
 ) -> TwoSteps:
     """`last` is the run before, which only makes this one quicker."""
     everything = np.ones(len(grid.grid.network.elements), bool)
-    penalty = partial(max_shadow_prices, grid.grid, rules=rules)
+    penalty = _remembered(partial(max_shadow_prices, grid.grid, rules=rules))
     whole = DispatchProblem(
         supply=fleet.supply,
         unmitigated=fleet.supply,
@@ -136,9 +137,16 @@ def _competitive_only(whole: DispatchProblem, network: Network, verdicts: list[V
     watched[grid.element(passed)] = True
 
     def penalty(keys: Ints) -> Floats:
-        return whole.penalty(keys) * (network.competitive[grid.element(keys)] | np.isin(keys, passed))
+        competitive = network.competitive[grid.element(keys)]
+        return whole.penalty(keys) * (competitive | np.isin(keys, passed) if len(passed) else competitive)
 
     return replace(whole, watched=watched, penalty=penalty)
+
+
+def _remembered(penalty: Callable[[Ints], Floats]) -> Callable[[Ints], Floats]:
+    """A run asks again and again about the same few constraints."""
+    by_bytes = lru_cache(maxsize=4)(lambda keys: penalty(np.frombuffer(keys, np.intp)))
+    return lambda keys: by_bytes(keys.astype(np.intp, copy=False).tobytes()).copy()
 
 
 def _reaches_a_non_competitive_constraint(step_1: DispatchProblem, reference: Dispatch) -> bool:

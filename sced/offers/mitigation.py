@@ -63,4 +63,5 @@ def _with_crossings(lines: Floats, line: int, other: int) -> Floats:
     crossing = np.minimum(start + gap[before] / (gap[before] - gap[before + 1]) * (end - start), end)
     # Both lines take one exact value there, so that a flat stretch stays exactly flat.
     crossing[line] = crossing[other] = np.where(start[line] == end[line], start[line], crossing[other])
-    return np.insert(lines, before + 1, crossing, axis=1)
+    order = np.concatenate([np.arange(len(gap)), before]).argsort(kind="stable")
+    return np.concatenate([lines, crossing], axis=1).take(order, axis=1)

@@ -30,7 +30,7 @@ class Supply:
     @staticmethod
     def of(curves: CurveSet, low_mw: Floats, high_mw: Floats) -> Supply:
         """The part of each curve between the limits."""
-        first = np.flatnonzero((np.diff(curves.resource) == 0) & (np.diff(curves.mw) > 0))
+        (first,) = ((curves.resource[1:] == curves.resource[:-1]) & (curves.mw[1:] > curves.mw[:-1])).nonzero()
         start_mw, end_mw = curves.mw[first], curves.mw[first + 1]
         slope = (curves.price[first + 1] - curves.price[first]).clip(0) / (end_mw - start_mw)
         whole = Supply(
