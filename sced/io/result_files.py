@@ -79,7 +79,9 @@ def file_name(table: str, parquet: bool) -> str:
 def table_file(table: pd.DataFrame, parquet: bool) -> bytes:
     if not parquet:
         return csv_bytes(rounded(table, DECIMALS))
-    return table.to_parquet(index=False, **parquet_options(pa.Schema.from_pandas(table)))
+    columns, sink = pa.Table.from_pandas(table, preserve_index=False, nthreads=1), pa.BufferOutputStream()
+    pq.write_table(columns, sink, **parquet_options(columns.schema))
+    return bytes(sink.getvalue())
 
 
 def parquet_options(schema: pa.Schema) -> dict[str, Any]:
