@@ -1,6 +1,7 @@
 """Local worker processes, and how a task tells of its progress wherever it runs."""
 
 import os
+import pickle
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, as_completed
@@ -46,12 +47,14 @@ class Processes:
         self._executor = self._started()
 
     def _started(self) -> Any:
+        """`shared` goes as bytes. Otherwise each start would wait for the last worker to import what it holds."""
         import loky
+        from loky.backend.reduction import dumps
 
         return loky.ProcessPoolExecutor(
             self._workers,
             initializer=_start_worker,
-            initargs=(self._shared, self._lifeline, self._steps),
+            initargs=(bytes(dumps(self._shared)), self._lifeline, self._steps),
             env={"OPENBLAS_NUM_THREADS": "1"},
         )
 
@@ -92,9 +95,9 @@ def _pass_on(heard: Any, advance: Advance) -> None:
             advance(heard.recv())
 
 
-def _start_worker(shared: Any, lifeline: Any, steps: Any) -> None:
-    _kept.update(shared=shared, steps=steps)
+def _start_worker(shared: bytes, lifeline: Any, steps: Any) -> None:
     threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
+    _kept.update(shared=pickle.loads(shared), steps=steps)
 
 
 def _end_with_parent(lifeline: Any) -> None:
