@@ -91,6 +91,10 @@ def played(case: Case, moves: Mapping[str, Move], ceilings: Ceilings) -> Case:
                 hsl_mw=table.hsl_mw.mask(share > 0, hsl_mw),
                 hdl_mw=table.hdl_mw.mask(share > 0, np.minimum(hdl_mw, hsl_mw)),
             )
+    if "resources" in changes and len(output := case.monthly_output):
+        # A capacity factor is worked out from HSL, and withholding today does not raise last year's.
+        kept = (changes["resources"].set_index("resource").hsl_mw / standing.hsl_mw).fillna(1)
+        changes["monthly_output"] = output.assign(mwh=output.mwh * output.resource.map(kept).astype(float))
     return case.replace(**changes)
 
 

@@ -154,7 +154,8 @@ def _cost_finding(comparison: Comparison) -> str:
         for basis, words in _COST_BASES.items()
         if basis in bases
     ]
-    return f"Costs are worked out {', and '.join(used)}." if used else "No resource is on line."
+    used[1:] = [*used[1:-1], f"and {used[-1]}"] if used[1:] else []
+    return f"Costs are worked out {', '.join(used)}." if used else "No resource is on line."
 
 
 def _fleet_findings(comparison: Comparison) -> list[str]:

@@ -3,6 +3,7 @@
 import pytest
 
 import sced
+from sced.lab.strategies import Ceilings, Move, played
 from sced.terminal.explanation_text import explanation_text
 from sced.terminal.stress_text import stress_findings
 from tests.support.build import case_of, near, notices, solved
@@ -62,3 +63,16 @@ def test_stress_says_when_its_gain_comes_from_a_short_reserve():
     stress = sced.stress(market({"G": (120, 20)}, 100, {"rrs": 15}, "G,rrs,50,5,", worth=5000), "G", trials=45)
     assert stress.summary.reserves_short.tolist() == [True]
     assert any("a reserve then runs short" in finding for finding in stress_findings(stress))
+
+
+def test_withholding_leaves_the_capacity_factor_and_so_the_cap():
+    """29,760 MWh in a 744-hour month is 40% of 100 MW, so the cap is 12 x 4 x 1.15. Of 50 MW it would be 80%."""
+    case = case_of(
+        {"G": ("A", 100, 500)},
+        loads={"A": 40},
+        heat_rates="resource,mw,heat_rate|G,0,12|G,100,12",
+        monthly_output="resource,month,mwh|G,2012-05,29760",
+    )
+    withheld = played(case, {"G": Move(withheld=0.5)}, Ceilings.of(case, {None: 3000}))
+    assert withheld.resources.hsl_mw.tolist() == [50]
+    assert solved(withheld, "cost-based").lmps.lmp.tolist() == near([55.2])
