@@ -76,18 +76,23 @@ class Redispatch:
     @property
     def system_prices(self) -> Floats:
         """System lambda, and then each service's MCPC."""
-        return self._system_weights() @ self._duals
+        mcpc = self._duals[-len(SERVICES) :] if self._run.wanted.plan_mw else np.zeros(len(SERVICES))
+        return np.append(self._system_lambda(lambda island: self._duals[island]), mcpc)
 
     def system_price_range(self, place: int) -> tuple[float, float]:
-        return self._dual_range(self._system_weights()[place])
+        def own_range(row: int) -> tuple[float, float]:
+            return self._dual_range(1.0 * (np.arange(len(self._duals)) == row))
 
-    def _system_weights(self) -> Floats:
-        run, weights = self._run, np.zeros((1 + len(SERVICES), len(self._duals)))
-        by_island = np.bincount(run.grid.circuit.island, run.lambda_weights)
-        weights[0, : len(by_island)] = by_island
-        if run.wanted.plan_mw:
-            weights[1:, -len(SERVICES) :] = np.eye(len(SERVICES))
-        return weights
+        if not place:
+            low, high = self._system_lambda(own_range)
+            return low, high
+        return own_range(len(self._duals) - len(SERVICES) + place - 1) if self._run.wanted.plan_mw else (0.0, 0.0)
+
+    def _system_lambda(self, of_island: Callable[[int], float | tuple[float, float]]) -> Floats:
+        """The load-weighted mean over islands. Under co-optimisation each is first capped at VOLL."""
+        run = self._run
+        weights, cap = np.bincount(run.grid.circuit.island, run.lambda_weights), run.price_cap
+        return np.sum([weight * np.minimum(of_island(at), cap) for at, weight in enumerate(weights) if weight], axis=0)
 
     def _dual_range(self, weights: Floats) -> tuple[float, float]:
         program, price = self._program, self._duals @ self._program.rows

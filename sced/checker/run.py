@@ -53,6 +53,10 @@ class Run:
         choices = (self.load_mw.clip(0), 1.0 * ~self.cut_off, np.ones(len(self.load_mw)))
         return next(weights / weights.sum() for weights in choices if weights.any())
 
+    @property
+    def price_cap(self) -> float:
+        return self.voll if self.rules.co_optimisation else np.inf
+
     @cached_property
     def shortfall_steps(self) -> list[tuple[float, float]]:
         """Up to each MW of shortfall, its price. No step costs more than the last."""

@@ -15,7 +15,7 @@ def uncapped_lmp(run: Run, lmps: Rows) -> Floats:
 def check_prices(run: Run, tables: dict[str, Rows], faults: Faults) -> None:
     """With co-optimisation, lambda is capped at VOLL, and an LMP above VOLL loses as much (6.5.7.3(14)(d))."""
     grid, buses, lmps, summary = run.grid, run.grid.circuit.buses, tables["lmps"], tables["summary"]
-    uncapped, voll = uncapped_lmp(run, lmps), run.voll if run.rules.co_optimisation else np.inf
+    uncapped, voll = uncapped_lmp(run, lmps), run.price_cap
     island_lambda, system_lambda = grid.circuit.island_totals(uncapped * run.reference), run.lambda_weights @ uncapped
     energy, cents = np.minimum(island_lambda, voll), price_tolerance(uncapped)
     lmp = np.where(uncapped > voll, np.maximum(voll, uncapped - (island_lambda - energy)), uncapped)
@@ -24,7 +24,7 @@ def check_prices(run: Run, tables: dict[str, Rows], faults: Faults) -> None:
     faults.compare("totals", buses, "energy", lmps["energy"], energy, cents)
     faults.compare("totals", buses, "congestion", lmps["congestion"], lmp - energy, cents)
     faults.compare("totals", buses, "cut_off", lmps["cut_off"], run.cut_off)
-    faults.compare("totals", ["summary"], "system_lambda", summary["system_lambda"], min(system_lambda, voll), cents)
+    faults.compare("totals", ["summary"], "system_lambda", summary["system_lambda"], run.lambda_weights @ energy, cents)
     for subjects, rows, column, right in (
         (buses, lmps, "uncapped_lmp", uncapped),
         (["summary"], summary, "uncapped_lambda", system_lambda),

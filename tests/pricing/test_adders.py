@@ -148,3 +148,17 @@ def test_explain_names_both_adders():
     assert why.settled_price == near(44 + 10 + 6)
     assert "raised to its floor" in why.adder_reasons[0]
     assert "R free to fall to zero" in why.adder_reasons[1]
+
+
+def test_each_island_is_capped_at_voll_before_the_mean_is_taken():
+    """Two islands of 100 MW clear at 30 and 40. With 60 MW put back the second is short, and is capped at 5,000."""
+    case = case_of(
+        {"G": ("A", 200, 30), "H": ("B", 110, 40)},
+        buses="bus|A|B|C",
+        branches="branch,from_bus,to_bus,x_pu|AC,A,C,0.1",
+        loads="interval,bus,mw|,A,100|,B,100|2026-08-05 17:05,A,120|2026-08-05 17:05,B,120",
+        intervals="interval,deployed_load_mw|2026-08-05 17:00,60",
+    )
+    summary = solved(case, "ercot-2026").summary
+    assert summary.system_lambda.tolist() == near([35, 2515])
+    assert summary.deployment_adder.tolist() == near([2515 - 35, 0])
