@@ -25,8 +25,7 @@ class LoadedGrid:
         self.island_count = int(live.sum())
         self.demand_mw = self._by_island(load_mw)
         # The reference spreads a MW over an island's positive loads, or evenly over its buses if it has none.
-        self._positive_mw = self._by_island(load_mw.clip(0))
-        weight = np.where(self._positive_mw[self.bus_island] > 0, load_mw.clip(0), 1.0)
+        weight = np.where(self._by_island(load_mw.clip(0))[self.bus_island] > 0, load_mw.clip(0), 1.0)
         self.reference = np.where(self.bus_island < 0, 0, weight / self._by_island(weight)[self.bus_island])
         self._branch_island = self.bus_island[grid.network.from_bus].clip(0)
         self._reference_flow = grid.power_flow.flows(self.reference)
@@ -41,7 +40,6 @@ class LoadedGrid:
         changed = copy(self)
         changed.load_mw = self.load_mw + mw * (np.arange(len(self.load_mw)) == bus)
         changed.demand_mw = self._by_island(changed.load_mw)
-        changed._positive_mw = self._by_island(changed.load_mw.clip(0))
         changed._last_flows = None
         changed._idle_flow_mw = changed.flows(np.zeros(len(self.resource_island)))
         return changed
@@ -99,4 +97,5 @@ class LoadedGrid:
         """The load-weighted mean of the islands' prices."""
         if self.island_count == 1:
             return float(island_lambda[0])
-        return float(np.average(island_lambda, weights=self._positive_mw if self._positive_mw.any() else None))
+        weight = self._by_island(self.load_mw.clip(0))
+        return float(np.average(island_lambda, weights=weight if weight.any() else None))

@@ -28,12 +28,6 @@ def mitigated_mw(run: Run) -> Floats:
     return np.where(abs(moved_mw) > 1e-4, moved_mw, 0.0)
 
 
-def violations_mw(run: Run) -> Floats:
-    """By how much each of step 2's constraints is past its limit."""
-    final = run.steps.final
-    return past_limit_mw(run.grid.grid.excess_mw(final.keys, final.flow_mw))
-
-
 def past_limit_mw(excess_mw: Floats) -> Floats:
     return np.where(excess_mw > ROUNDING, excess_mw, 0.0)
 
